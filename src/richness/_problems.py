@@ -1,0 +1,52 @@
+"""The package's error and warning, and how they list what is at fault."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+
+SHOWN = 3
+"""How many offenders a message names."""
+
+
+class TableError(ValueError):
+    """A table that can't be right, or whose layout can't be told."""
+
+    __module__ = "richness"
+
+
+class RichnessWarning(UserWarning):
+    """A result was given, but something about it or about the table needs a look."""
+
+    __module__ = "richness"
+
+
+def warn(message: str) -> None:
+    """Give a `RichnessWarning` that points at the caller's line, however deep we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "richness":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RichnessWarning, stacklevel=level)
+
+
+def show(value: object) -> str:
+    """A label or a cell as the user would type it, cut short if it is long."""
+    if isinstance(value, tuple):
+        return f"({', '.join(map(show, value))})"
+    text = repr(str(value)) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def first_few(items: Iterable[str], total: int, separator: str = ", ", most: int = SHOWN) -> str:
+    """Join the first of `total` items, and count the others."""
+    shown = list(islice(items, most))
+    rest = total - len(shown)
+    return separator.join(shown) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def listing(labels: Iterable[object], most: int = 6) -> str:
+    """The first few of some labels."""
+    labels = list(labels)
+    return first_few(map(show, labels), len(labels), most=most)

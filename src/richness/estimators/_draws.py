@@ -1,0 +1,86 @@
+"""Random counts as quantiles of shared uniform numbers.
+
+Every assemblage turns the same uniform numbers into its own draws. Its result therefore does
+not depend on the other assemblages of the call or on their order, as it would if they took
+turns on one random stream.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy
+
+from richness.counts.arrays import Array
+
+_EXACT_BELOW = 10
+"""The mean below which a quantile is found by adding up probabilities."""
+
+
+def uniforms(seed: int, n_variables: int, n_draws: int) -> Array:
+    """Independent rows of stratified uniform numbers (a Latin hypercube)."""
+    rng = np.random.default_rng(seed)
+    strata = rng.permuted(np.tile(np.arange(n_draws), (n_variables, 1)), axis=1)
+    return np.asarray((strata + rng.random(strata.shape)) / n_draws).clip(1e-12, 1 - 1e-12)
+
+
+def binomial(u: Array, n: Array, p: Array) -> Array:
+    """The binomial quantile at `u`. SciPy's own is too slow for millions of draws."""
+    z = scipy.special.ndtri(u)
+    mirrored = p > 0.5
+    u, z, p = np.where(mirrored, 1 - u, u), np.where(mirrored, -z, z), np.minimum(p, 1 - p)
+    u, z, n, p = np.broadcast_arrays(u, z, n, p)
+    few = n * p < _EXACT_BELOW
+    many = ~few
+    counts = np.empty(u.shape)
+    counts[few] = _by_summing(u[few], n[few], p[few])
+    counts[many] = _by_expansion(z[many], n[many], p[many])
+    return np.where(mirrored, n - counts, counts)
+
+
+def _by_summing(u: Array, n: Array, p: Array) -> Array:
+    counts = np.zeros(len(u))
+    mass = np.exp(n * np.log1p(-p))
+    active, left, odds, k = np.arange(len(u)), u - mass, p / (1 - p), 0
+    while len(active):
+        going = np.flatnonzero((left > 0) & (mass > 0) & (n > k))
+        active, left, mass, n, odds = (a[going] for a in (active, left, mass, n, odds))
+        mass *= odds * (n - k) / (k + 1)
+        left -= mass
+        k += 1
+        counts[active] = k
+    return counts
+
+
+def _by_expansion(z: Array, n: Array, p: Array) -> Array:
+    """The Cornish–Fisher expansion: about one quantile in a thousand is off, and then by one."""
+    pq = p * (1 - p)
+    sd = np.sqrt(n * pq)
+    skew = (2 + 2 * p + (1 - 2 * p) * z * z) / 6
+    kurtosis = z * (14 * pq - 2 - (1 + 2 * pq) * z * z) / (72 * sd)
+    return np.asarray(np.clip(np.floor(n * p + sd * z + skew + kurtosis), 0, n))
+
+
+def multinomial(u: Array, expected: Array, total: Array) -> Array:
+    """Deal round(total) species into classes of the `expected` sizes and an unseen class.
+
+    `u` is classes × draws, `expected` is assemblages × classes, and the result is
+    assemblages × draws × classes.
+    """
+    draws = np.zeros((expected.shape[1], len(total), u.shape[1]))
+    left = np.round(total)[:, None] + np.zeros(u.shape[1])
+    later = total[:, None] - np.cumsum(expected, axis=1) + expected
+    for i in np.flatnonzero(expected.any(axis=0)):
+        rows = np.flatnonzero(expected[:, i])
+        share = np.minimum(expected[rows, i] / later[rows, i], 1)
+        draws[i, rows] = binomial(u[i], left[rows], share[:, None])
+        left -= draws[i]
+    return np.moveaxis(draws, 0, -1)
+
+
+def spread(draws: Array) -> Array:
+    """The standard deviation of the finite draws along the last axis."""
+    finite = np.isfinite(draws)
+    n = finite.sum(axis=-1)
+    mean = np.where(finite, draws, 0).sum(axis=-1) / n
+    squares = (np.where(finite, draws - mean[..., None], 0) ** 2).sum(axis=-1)
+    return np.where(n > 1, np.sqrt(squares / (n - 1)), np.nan)

@@ -1,0 +1,112 @@
+"""The one-assemblage estimators as functions of plain arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from richness.counts.arrays import Array
+from richness.counts.tally import tally
+from richness.estimators import _input, _richness
+from richness.estimators._estimator import choose, kinds_for, method_names
+from richness.estimators._formulas import ESTIMATORS
+from richness.estimators._notes import warn_of_gaps
+from richness.estimators._options import Interval, Options, Seed
+from richness.estimators._richness import Estimate, Summary
+from richness.estimators._signatures import Template, documented
+
+
+@documented
+def estimate(
+    counts: ArrayLike,
+    units: ArrayLike | None = None,
+    *,
+    methods: str | Iterable[str] | None = None,
+    fraction: ArrayLike | None = None,
+    cutoff: int = 10,
+    small_sample: bool = True,
+    level: float = 0.95,
+    interval: Interval = "analytic",
+    n_boot: int = 200,
+    rng: Seed = 0,
+) -> dict[str, Estimate]:
+    """Several estimates of richness, from one pass over the counts.
+
+    Returns
+    -------
+    dict
+        An `Estimate` for each method's name.
+
+    Examples
+    --------
+    >>> from richness import estimators
+    >>> results = estimators.estimate([1, 1, 1, 2, 5], methods=["chao1", "jackknife1"])
+    >>> {name: round(float(result.estimate), 2) for name, result in results.items()}
+    {'chao1': 9.05, 'jackknife1': 7.7}
+    """
+    options = Options(level, interval, n_boot, rng, cutoff, small_sample)
+    names = method_names(methods)
+    if kinds_for(ESTIMATORS, names) == ["incidence"] and units is None:
+        raise ValueError("Incidence methods need units, the number of samples.")
+    assemblages, shape = _input.read(counts, units)
+    chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
+    q = None if fraction is None else shape.flatten("fraction", fraction)
+    results = _richness.estimate(assemblages, chosen, options, q)
+    warn_of_gaps(np.column_stack([result.note for result in results]), shape.name)
+    return {e.name: shape.restore(result) for e, result in zip(chosen, results, strict=True)}
+
+
+@documented
+def summary(counts: ArrayLike, units: ArrayLike | None = None, *, cutoff: int = 10) -> Summary:
+    """Sample size, coverage and unevenness, of all species and of the rare group.
+
+    Returns
+    -------
+    Summary
+    """
+    options = Options(cutoff=cutoff)
+    assemblages, shape = _input.read(counts, units)
+    result = _richness.summarize(assemblages, options)
+    warn_of_gaps(result.note, shape.name)
+    return shape.restore(result)
+
+
+@documented
+def frequencies(counts: ArrayLike, *, cutoff: int = 10) -> Array:
+    """How many species were seen once, twice, and so on.
+
+    Returns
+    -------
+    numpy.ndarray
+        Along the last axis, `f1` up to the cutoff, and then all the more abundant species.
+
+    Examples
+    --------
+    >>> from richness import estimators
+    >>> estimators.frequencies([1, 1, 3, 0, 50], cutoff=3)
+    array([2, 0, 1, 1])
+    """
+    options = Options(cutoff=cutoff)
+    assemblages, shape = _input.read(counts, None)
+    return tally(assemblages, options.cutoff).classes.reshape(*shape.leading, cutoff + 1)
+
+
+def _abundance(counts: ArrayLike, **options: Any) -> Estimate:
+    return estimate(counts, **options)[options["methods"]]
+
+
+def _incidence(frequencies: ArrayLike, units: ArrayLike, **options: Any) -> Estimate:
+    return estimate(frequencies, units, **options)[options["methods"]]
+
+
+def _either(counts: ArrayLike, units: ArrayLike | None = None, **options: Any) -> Estimate:
+    return estimate(counts, units, **options)[options["methods"]]
+
+
+_RETURNS = "Estimate"
+abundance = Template(ESTIMATORS, estimate, _abundance, _RETURNS)
+incidence = Template(ESTIMATORS, estimate, _incidence, _RETURNS)
+either = Template(ESTIMATORS, estimate, _either, _RETURNS)
