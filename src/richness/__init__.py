@@ -1,0 +1,41 @@
+"""Estimate how many species a survey missed, from pandas and xarray objects.
+
+Importing the package puts the accessor ``.richness`` on them.
+
+>>> import pandas as pd
+>>> import richness
+>>> pd.Series([1, 1, 1, 2, 5]).richness.chao1()[["observed", "estimate"]]
+     observed  estimate
+all         5      9.05
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from richness import datasets, estimators
+from richness._problems import RichnessWarning, TableError
+from richness._tallies import from_frequency_counts
+from richness.accessors import registration as _registration
+
+if _typing.TYPE_CHECKING:
+    from richness import schemas
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "RichnessWarning",
+    "TableError",
+    "datasets",
+    "estimators",
+    "from_frequency_counts",
+    "schemas",
+]
+
+_registration.register()
+
+
+def __getattr__(name: str) -> object:
+    """Load on first use what is slow to import."""
+    if name == "schemas":
+        return _importlib.import_module(f"richness.{name}")
+    raise AttributeError(f"module 'richness' has no attribute {name!r}")

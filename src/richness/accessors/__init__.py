@@ -1,0 +1,1 @@
+"""Internal: the accessors' signatures and docstrings, written once for all containers."""

@@ -1,0 +1,169 @@
+"""The ``.richness`` accessor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from richness.accessors.base import Accessor, Result
+from richness.counts.tally import tally
+from richness.estimators import _richness
+from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
+from richness.estimators._formulas import ESTIMATORS
+from richness.estimators._notes import warn_of_gaps
+from richness.estimators._options import Interval, Options, Seed
+from richness.estimators._signatures import Template, documented
+from richness.tables.labels import Labels, side_by_side
+from richness.tables.layout import By, PerAssemblage
+from richness.tables.reading import read
+
+
+class RichnessAccessor(Accessor[Result]):
+    """Estimates of species richness: ``.richness`` on pandas and xarray objects.
+
+    Call it to declare the table's layout, or use its methods directly where the table's names
+    already tell. pandas objects give a DataFrame, and xarray objects a Dataset.
+
+    Examples
+    --------
+    >>> import richness
+    >>> records = richness.datasets.simulated_survey()
+    >>> result = records.richness(sample="plot").chao2(by=["site", "year"])
+    >>> list(result.columns)
+    ['observed', 'estimate', 'se', 'lower', 'upper', 'n', 'coverage', 'f1', 'f2', 'note']
+    """
+
+    @documented
+    def estimate(
+        self,
+        methods: str | Iterable[str] | None = None,
+        *,
+        by: By = None,
+        fraction: PerAssemblage | None = None,
+        cutoff: int = 10,
+        small_sample: bool = True,
+        level: float = 0.95,
+        interval: Interval = "analytic",
+        n_boot: int = 200,
+        rng: Seed = 0,
+    ) -> Result:
+        """Several estimates side by side.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            What each method gives, with a last level or dimension `method`.
+
+        Examples
+        --------
+        >>> import richness
+        >>> birds = richness.datasets.ke_yar_birds()
+        >>> birds.richness.estimate(["ace", "ace1"])[["estimate", "se"]].round()
+                estimate    se
+        method
+        ace        181.0  11.0
+        ace1       193.0  18.0
+        """
+        options = Options(level, interval, n_boot, rng, cutoff, small_sample)
+        labels, results = self._estimate(methods, by, fraction, options)
+        inner = pd.Index(list(results), name="method")
+        result: Result = labels.wrap(side_by_side(list(results.values())), inner)
+        return result
+
+    @documented
+    def summary(self, *, by: By = None, cutoff: int = 10) -> Result:
+        """Sample size, coverage and unevenness, of all species and of the rare group.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `richness.estimators.Summary`.
+
+        Examples
+        --------
+        >>> import richness
+        >>> birds = richness.datasets.ke_yar_birds()
+        >>> birds.richness.summary()[["observed", "rare_observed", "rare_coverage"]].round(3)
+             observed  rare_observed  rare_coverage
+        all       155             59          0.864
+        """
+        options = Options(cutoff=cutoff)
+        survey = read(self._source, self._layout, EITHER, by)
+        summary = _richness.summarize(survey.assemblages, options)
+        warn_of_gaps(summary.note, survey.labels.name)
+        result: Result = survey.labels.wrap(summary._asdict())
+        return result
+
+    @documented
+    def frequencies(self, *, by: By = None, cutoff: int = 10) -> Result:
+        """How many species were seen once, twice, and so on.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            `f1`, `f2`, … up to the cutoff, and `abundant` for all species above it.
+
+        Examples
+        --------
+        >>> import richness
+        >>> richness.datasets.ke_yar_birds().richness.frequencies(cutoff=4)
+             f1  f2  f3  f4  abundant
+        all  25   6  10   3       111
+        """
+        options = Options(cutoff=cutoff)
+        survey = read(self._source, self._layout, EITHER, by)
+        classes = tally(survey.assemblages, options.cutoff).classes
+        names = [*(f"f{i}" for i in range(1, cutoff + 1)), "abundant"]
+        result: Result = survey.labels.wrap(dict(zip(names, classes.T, strict=True)))
+        return result
+
+    def _estimate(
+        self,
+        methods: str | Iterable[str] | None,
+        by: By,
+        fraction: PerAssemblage | None,
+        options: Options,
+    ) -> tuple[Labels, dict[str, _richness.Estimate]]:
+        names = method_names(methods)
+        survey = read(self._source, self._layout, kinds_for(ESTIMATORS, names), by)
+        chosen = choose(ESTIMATORS, names, survey.assemblages.data, fraction is not None)
+        results = _richness.estimate(survey.assemblages, chosen, options, survey.fraction(fraction))
+        warn_of_gaps(np.column_stack([result.note for result in results]), survey.labels.name)
+        return survey.labels, {e.name: result for e, result in zip(chosen, results, strict=True)}
+
+    def _one(
+        self, *, methods: str, by: By = None, fraction: PerAssemblage | None = None, **options: Any
+    ) -> Any:
+        labels, results = self._estimate(methods, by, fraction, Options(**options))
+        return labels.wrap(results[methods]._asdict())
+
+    _method = Template(
+        ESTIMATORS,
+        estimate,
+        _one,
+        "DataFrame or Dataset\n    The fields of `richness.estimators.Estimate`.",
+    )
+
+    chao1 = _method("chao1")
+    chao1_bc = _method("chao1_bc")
+    chao1_wor = _method("chao1_wor")
+    ichao1 = _method("ichao1")
+    ace = _method("ace")
+    ace1 = _method("ace1")
+    gamma_poisson = _method("gamma_poisson")
+    homogeneous_mle = _method("homogeneous_mle")
+
+    chao2 = _method("chao2")
+    chao2_bc = _method("chao2_bc")
+    chao2_wor = _method("chao2_wor")
+    ichao2 = _method("ichao2")
+    ice = _method("ice")
+    ice1 = _method("ice1")
+    beta_binomial = _method("beta_binomial")
+
+    homogeneous = _method("homogeneous")
+    jackknife1 = _method("jackknife1")
+    jackknife2 = _method("jackknife2")

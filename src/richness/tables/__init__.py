@@ -1,0 +1,1 @@
+"""Internal: from pandas and xarray objects to arrays, and from results back to labels."""

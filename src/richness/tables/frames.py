@@ -1,0 +1,223 @@
+"""Read pandas objects into a `Table`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
+
+from richness._cells import frame_cells
+from richness._problems import TableError, listing, show, warn
+from richness.counts.arrays import Array, Matrix
+from richness.tables import names
+from richness.tables.detection import Detector, Plan
+from richness.tables.fields import SIDES, Field, Fields, Side, other
+from richness.tables.groups import Groups, is_grouper, read_groups
+from richness.tables.keys import ENTRIES, ROWS, Key, count_distinct, factorize, join, positional
+from richness.tables.labels import FrameLabels
+from richness.tables.layout import EACH_SAMPLE, Request, as_list, is_word
+from richness.tables.table import Table
+
+_VALUES = "(values)"
+"""The column that a Series becomes. Its own name could be mistaken for a key's."""
+
+
+def read_series(series: pd.Series[Any], request: Request) -> Table:
+    """A Series is a long table whose index holds the species, and any samples and keys."""
+    layout = request.layout
+    if layout.count is not None:
+        raise TableError("The values of a Series are its counts, so leave count= out.")
+    species = "index" if layout.species is None else layout.species
+    request = replace(request, layout=replace(layout, species=species, count=_VALUES))
+    return read_frame(series.to_frame(_VALUES), request)
+
+
+def read_groupby(grouped: DataFrameGroupBy[Any, Any], request: Request) -> Table:
+    frame, groups = read_groups(grouped)
+    return _Reader(frame, request, groups).table()
+
+
+def read_frame(frame: pd.DataFrame, request: Request) -> Table:
+    if any(map(is_grouper, request.by)):
+        grouped = frame.groupby(request.by, dropna=False, observed=True)
+        return read_groupby(grouped, replace(request, by=[]))
+    return _Reader(frame, request).table()
+
+
+@dataclass
+class _Reader:
+    frame: pd.DataFrame
+    request: Request
+    groups: Groups | None = None
+
+    def __post_init__(self) -> None:
+        fields = self.fields = Fields(self.frame)
+        has_field = fields.find(EACH_SAMPLE) is not None
+        if any(map(is_grouper, self.request.by)):
+            raise TypeError("On a GroupBy, by= takes names. Pass anything else to groupby().")
+        # None stands for "each sample", and for the samples' axis.
+        self.by = [
+            None if self.request.means_each_sample(name, has_field) else fields.require(name, "by")
+            for name in dict.fromkeys(self.request.by)
+        ]
+        self.declared = [
+            None if is_word(name, EACH_SAMPLE) and not has_field else fields.require(name, "sample")
+            for name in as_list(self.request.layout.sample)
+        ]
+        grouped_by = map(fields.find, self.groups.names if self.groups else ())
+        self.detector = Detector(
+            fields,
+            self.request.layout,
+            keys=[key for key in (*self.by, *grouped_by) if key],
+            samples=[sample for sample in self.declared if sample],
+            groups=[self.groups.key] if self.groups else [],
+        )
+        self.plan: Plan = self.detector.plan()
+
+    def table(self) -> Table:
+        keys = [self._place(self.groups.key, "index")] if self.groups else []
+        for key in self.by:
+            keys += [self._by(key)] if key else self._each_sample()
+        species = self._place(self.detector.species_key(self.plan), self.plan.side)
+        has_samples = not self.plan.long or self._sample_fields
+        return Table(
+            cells=self._cells(),
+            species=species,
+            samples=partial(self._samples, keys) if has_samples else None,
+            keys=keys,
+            where=self._where,
+            labels=partial(FrameLabels, as_index=not self.groups or self.groups.as_index),
+            long=self.plan.long,
+        )
+
+    @cached_property
+    def _rows(self) -> Array | None:
+        """The rows to read, if not all: the first or the last may be a margin."""
+        sources = list(self.plan.species)
+        if not self.plan.long:
+            sources += self.fields.levels("index") + self.detector.named(names.is_place, "index")
+        margins: dict[int, object] = {}
+        for source in sources:
+            if source.side == "index" and source not in self.detector.keys and len(self.frame) > 1:
+                labels = self.fields.values(source).array
+                ends = [row for row in (0, len(labels) - 1) if names.is_total(labels[row])]
+                margins |= {row: labels[row] for row in ends if (labels == labels[row]).sum() == 1}
+        if not margins:
+            return None
+        warn(f"The row {listing(margins.values())} was left out as a total. Drop or rename it.")
+        return np.delete(np.arange(len(self.frame)), list(margins))
+
+    def _positions(self, side: Side) -> Array | None:
+        return self._rows if side == "index" else np.array(self.plan.counts, np.intp)
+
+    def _cells(self) -> Matrix:
+        counts = self.plan.counts
+        if self.plan.long and not counts:
+            return np.ones((1, len(self.frame)), np.uint8)
+        frame = self.frame
+        if counts != list(range(frame.shape[1])):
+            is_run = counts and counts == list(range(counts[0], counts[-1] + 1))
+            frame = frame.iloc[:, slice(counts[0], counts[-1] + 1) if is_run else counts]
+        if self._rows is not None:
+            frame = frame.iloc[self._rows]
+        return frame_cells(frame, transpose=self.plan.side == "index")
+
+    def _place(self, key: Key, side: Side) -> Key:
+        """Move a key of a whole axis of the frame onto the table's cells."""
+        key = replace(key, axis=ENTRIES if side == self.plan.side else ROWS)
+        positions = self._positions(side)
+        if positions is None or np.array_equal(positions, np.arange(len(key.codes))):
+            return key
+        is_group = self.groups is not None and key.labels is self.groups.key.labels
+        return key.take(positions) if is_group else key.take(positions).trimmed()
+
+    def _key(self, source: Field, sort: bool = False) -> Key:
+        if source.side == "columns" and (positions := self._positions("columns")) is not None:
+            # Metadata columns have labels here too, and those would spoil the key's dtype.
+            values = self.fields.values(source)[positions].infer_objects()
+            axis = ENTRIES if self.plan.side == "columns" else ROWS
+            return factorize(values, source.name, axis, sort)
+        return self._place(self.detector.key(source, sort), source.side)
+
+    def _by(self, source: Field) -> Key:
+        return self._key(source, sort=not is_word(source.name, EACH_SAMPLE))
+
+    @cached_property
+    def _sample_fields(self) -> list[Field | None]:
+        """What identifies a sample. None is the position along a wide table's other axis."""
+        if self.declared and self.plan.long and None in self.declared:
+            raise self.fields.not_found([EACH_SAMPLE], "sample")
+        if self.declared:
+            return self.declared
+        found = self.detector.named(names.is_sample, self.plan.side)
+        usual = [field for field in found if field not in self.plan.species]
+        return [*usual] if self.plan.long else [*usual, None]
+
+    def _sample_keys(self) -> list[Key]:
+        return [self._key(each) if each else self._other_axis() for each in self._sample_fields]
+
+    def _other_axis(self) -> Key:
+        side = other(self.plan.side)
+        labels, positions = self.fields.axis(side), self._positions(side)
+        if positions is not None:
+            labels = labels[positions]
+        if labels.nlevels == 1:
+            labels = labels.infer_objects().rename(
+                EACH_SAMPLE if labels.name is None else labels.name
+            )
+        return positional(labels, ROWS)
+
+    def _each_sample(self) -> list[Key]:
+        if not self._sample_fields:
+            raise TableError(
+                'by="sample" needs to know the samples. Name what identifies one with sample=.'
+            )
+        keys = self._sample_keys()
+        if not self.declared and not self.plan.long:
+            # A wide table's samples go by their names, where a column or level holds them.
+            named = self.detector.named(names.is_sample, other(self.plan.side))
+            if named and named[0].is_column and self._is_distinct(named[0], []):
+                keys[-1] = self._key(named[0])
+        by_axis = ([key for key in keys if key.axis == axis] for axis in (ENTRIES, ROWS))
+        return [join(part) for part in by_axis if part]
+
+    def _is_distinct(self, source: Field, keys: list[Key]) -> bool:
+        key = self._key(source)
+        return count_distinct([*(k for k in keys if k.axis == ROWS), key]) == len(key.codes)
+
+    def _samples(self, keys: list[Key]) -> list[Key]:
+        if not self.declared and not self.plan.long:
+            side = other(self.plan.side)
+            for named in self.detector.named(names.is_sample, side):
+                if self.fields.axis(side).nlevels == 1 and not self._is_distinct(named, keys):
+                    warn(
+                        f"Labels in {show(named.name)} repeat, and each was counted as a sample "
+                        f"of its own. To add them up instead, say sample={show(named.name)}."
+                    )
+        return self._sample_keys()
+
+    def _where(self, row: int, entry: int) -> str:
+        """A cell, or with a `row` of −1 a whole entry, by the frame's own labels."""
+        at = {self.plan.side: entry, other(self.plan.side): row}
+        sides = SIDES[:1] if self.request.layout.count is _VALUES else SIDES
+        return ", ".join(self._name(side, at[side]) for side in sides if at[side] >= 0)
+
+    def _name(self, side: Side, position: int) -> str:
+        positions = self._positions(side)
+        if positions is not None:
+            position = int(positions[position])
+        if side == "columns":
+            return f"column {show(self.fields.column_names[position])}"
+        telling = [*self.plan.species, *self.detector.keys, *self.detector.samples]
+        telling += self.detector.named(names.is_sample, "index")
+        details = [
+            f"{source.name} {show(self.fields.values(source).array[position])}"
+            for source in dict.fromkeys(telling)
+            if source.is_column
+        ]
+        label = f"row {show(self.frame.index[position])}"
+        return f"{label} ({', '.join(details[:3])})" if details else label

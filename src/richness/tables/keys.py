@@ -1,0 +1,111 @@
+"""Labels as integer codes, and their combinations."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from richness._problems import TableError
+from richness.counts.arrays import Array
+
+ROWS, ENTRIES = 0, 1
+"""The axes of a `Table`."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """A label for each position along one axis of a table."""
+
+    codes: Array
+    """Positions in `labels`."""
+    labels: pd.Index[Any]
+    axis: int
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def take(self, positions: Array) -> Key:
+        return replace(self, codes=self.codes[positions])
+
+    def trimmed(self) -> Key:
+        """Without the labels that no position has."""
+        codes, used = compress(self.codes, len(self))
+        return Key(codes, self.labels[used], self.axis)
+
+
+def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key:
+    """Code some labels, sorted or in order of appearance. A blank is a label like any other."""
+    try:
+        codes, distinct = pd.factorize(values, sort=sort, use_na_sentinel=False)
+    except TypeError as error:
+        raise TableError(
+            f"The labels in {name!r} can't be told apart or sorted: {error}."
+        ) from None
+    return Key(codes, pd.Index(distinct, name=name, tupleize_cols=False), axis)
+
+
+def positional(labels: pd.Index[Any], axis: int) -> Key:
+    """Each position on its own, even if labels repeat."""
+    return Key(np.arange(len(labels)), labels, axis)
+
+
+def compress(codes: Array, size: int) -> tuple[Array, Array]:
+    """Number the distinct values among `codes`, all below `size`: the numbers and the values."""
+    if size > 4 * len(codes) + 1024:
+        distinct, numbers = np.unique(codes, return_inverse=True)
+        return numbers, distinct
+    seen = np.zeros(size, bool)
+    seen[codes] = True
+    return codes if seen.all() else (np.cumsum(seen) - 1)[codes], np.flatnonzero(seen)
+
+
+def combinations(keys: Iterable[Key], length: int) -> tuple[Array, list[Array]]:
+    """Number the combinations of labels that occur along one axis, in the keys' order.
+
+    Returns each position's combination and, for each key, each combination's code.
+    """
+    codes, size = np.zeros(length, np.intp), 1
+    parts: list[Array] = []
+    for key in keys:
+        packed = codes * len(key) + key.codes if parts else key.codes
+        codes, distinct = compress(packed, size * len(key))
+        earlier, latest = np.divmod(distinct, max(len(key), 1))
+        parts, size = [*(part[earlier] for part in parts), latest], len(distinct)
+    return codes, parts
+
+
+def count_distinct(keys: Sequence[Key]) -> int:
+    return len(combinations(keys, len(keys[0].codes))[1][0])
+
+
+def join(keys: Sequence[Key]) -> Key:
+    """One key for the combinations of several, in order of appearance."""
+    if len(keys) == 1:
+        return keys[0]
+    sorted_codes, parts = combinations(keys, len(keys[0].codes))
+    codes, order = pd.factorize(sorted_codes)
+    labels = index_of((key.labels, part[order]) for key, part in zip(keys, parts, strict=True))
+    return Key(codes, labels, keys[0].axis)
+
+
+def index_of(parts: Iterable[tuple[pd.Index[Any], Array]]) -> pd.Index[Any]:
+    """An index whose levels are the given labels, each taken at the given positions."""
+    parts = list(parts)
+    if len(parts) == 1:
+        return parts[0][0].take(parts[0][1])
+    levels: list[Any] = []
+    codes: list[Any] = []
+    names = []
+    for labels, positions in parts:
+        for i, name in enumerate(labels.names):
+            if name is None or name not in names:
+                level_codes, level = pd.factorize(labels.get_level_values(i))
+                levels.append(level)
+                codes.append(level_codes[positions])
+                names.append(name)
+    index = pd.MultiIndex(levels=levels, codes=codes, names=names, verify_integrity=False)
+    return index if len(levels) > 1 else index.get_level_values(0)

@@ -1,0 +1,149 @@
+"""Put the assemblages' labels on results, and find labelled options by them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from richness._problems import TableError, listing, show
+from richness.counts.arrays import Array
+from richness.estimators import Note
+from richness.tables.keys import index_of
+
+
+@dataclass(frozen=True)
+class Labels(ABC):
+    index: pd.Index[Any] | None
+    """One label for each assemblage, or None if the whole table is the only one."""
+
+    @abstractmethod
+    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
+        """Label columns that are one value an assemblage, or assemblages × `inner`."""
+
+    def name(self, row: int) -> str:
+        return "the whole table" if self.index is None else show(self.index[row])
+
+    def align(self, name: str, value: object, needed: Array, fill: float) -> Array:
+        """An option's value for each assemblage. Those not `needed` may lack one."""
+        if isinstance(value, xr.DataArray):
+            value = value.to_series() if value.ndim else value.item()
+        if isinstance(value, Real) and not isinstance(value, bool):
+            return np.full(len(needed), float(value))
+        if isinstance(value, Mapping):
+            value = pd.Series(dict(value))
+        if not isinstance(value, pd.Series):
+            raise TypeError(
+                f"{name} must be a number, or a Series, dict or DataArray labelled by "
+                f"assemblage, not {type(value).__name__}."
+            )
+        if not value.index.is_unique:
+            repeated = value.index[value.index.duplicated()].unique()
+            raise TableError(f"{name} has several values for {listing(repeated)}.")
+        positions = value.index.get_indexer(self._labels_like(name, value.index, needed))
+        values = np.append(value.to_numpy(float, na_value=np.nan), np.nan)[positions]
+        lacking = np.isnan(values)
+        if self.index is not None and (lacking & needed).any():
+            raise TableError(
+                f"{name} has no value for {listing(self.index[lacking & needed])}.\n"
+                f"Its labels are {listing(value.index)}."
+            )
+        return np.where(lacking, fill, values)
+
+    def _labels_like(self, name: str, given: pd.Index[Any], needed: Array) -> pd.Index[Any]:
+        """The assemblages' labels, in those of their levels that `given` has."""
+        index = self.index
+        if index is None:
+            raise TableError(
+                f"{name} is labelled, but the whole table is one assemblage.\n"
+                "Give one number, or tell the assemblages apart with by=."
+            )
+        if None not in given.names and set(given.names) <= set(index.names):
+            levels = [index.get_level_values(list(index.names).index(n)) for n in given.names]
+            return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
+        if not any(given.names) or not any(index.names):
+            if given.nlevels == index.nlevels:
+                return index
+            levels = [index.get_level_values(i) for i in range(index.nlevels)]
+            covered = [level for level in levels if level[needed].isin(list(given)).all()]
+            if len(covered) == 1:
+                return covered[0]
+        raise TableError(
+            f"{name} is labelled by {listing(given.names)}, but the assemblages by "
+            f"{listing(index.names)}.\nGive it an index with one or more of those names."
+        )
+
+
+@dataclass(frozen=True)
+class FrameLabels(Labels):
+    as_index: bool = True
+
+    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
+        taken = [*([] if inner is None else inner.names), *([] if self.as_index else columns)]
+        index = self.index
+        if index is not None and set(taken) & set(index.names):
+            index = index.set_names([_free(name, taken) for name in index.names])
+        if index is None:
+            index = pd.Index(["all"]) if inner is None else inner
+        elif inner is not None:
+            outer_rows, inner_rows = np.indices((len(index), len(inner))).reshape(2, -1)
+            index = index_of([(index, outer_rows), (inner, inner_rows)])
+        data = {
+            name: _spelled(values.ravel()) if name == "note" else values.ravel()
+            for name, values in columns.items()
+        }
+        frame = pd.DataFrame(data, index=index)
+        return frame if self.as_index else frame.reset_index()
+
+
+@dataclass(frozen=True)
+class DatasetLabels(Labels):
+    sizes: Mapping[Hashable, int]
+    coords: xr.Dataset
+
+    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
+        extra = {} if inner is None else {inner.name: len(inner)}
+        taken = [*extra, *columns]
+        names = {*self.sizes, *self.coords.coords}
+        free = {name: _free(name, taken) for name in names if name in taken}
+        sizes = {free.get(dim, dim): size for dim, size in self.sizes.items()} | extra
+        result = self.coords.rename({old: free[old] for old in free if old in self.coords.coords})
+        if inner is not None:
+            result = result.assign_coords({inner.name: inner.to_numpy()})
+        shape = tuple(sizes.values())
+        return result.assign(
+            {
+                name: (tuple(sizes), values.reshape(shape), _flag_attrs() if name == "note" else {})
+                for name, values in columns.items()
+            }
+        )
+
+
+def side_by_side(results: Sequence[Any]) -> dict[str, Array]:
+    """The columns of several named tuples, each as assemblages × results."""
+    stacked = (np.stack(field, axis=-1) for field in zip(*results, strict=True))
+    return dict(zip(results[0]._fields, stacked, strict=True))
+
+
+def _free(name: Hashable, taken: Collection[Hashable]) -> Hashable:
+    """A key named like a part of the result, such as "method", gives way."""
+    return f"{name}_" if name in taken else name
+
+
+def _spelled(notes: Array) -> Any:
+    codes, distinct = pd.factorize(notes)
+    return pd.Index([str(Note(int(note))) for note in distinct] or [""]).array.take(codes)
+
+
+def _flag_attrs() -> dict[str, Any]:
+    """The attributes of a flag variable under the CF conventions."""
+    return {
+        "flag_masks": np.array([note.value for note in Note], np.uint16),
+        "flag_meanings": " ".join(map(str, Note)),
+    }

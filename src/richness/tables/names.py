@@ -1,0 +1,90 @@
+"""What the usual names of columns, levels and dimensions mean."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+
+
+def _plain(name: Hashable) -> str:
+    """A name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", name).lower() if isinstance(name, str) else ""
+
+
+def _words(text: str, endings: str = "") -> frozenset[str]:
+    return frozenset(word + ending for word in text.split() for ending in ["", *endings.split()])
+
+
+_SPECIES = _words(
+    "species taxon taxa otu asv esv zotu feature morphospecies phylotype", "s id code name"
+) | _words("scientificname acceptedscientificname commonname vernacularname latinname binomial")
+_SAMPLE = _words("sample", "s id name") | _words("eventid samplingunit")
+_PLACE = _SAMPLE | _words(
+    "site plot subplot quadrat transect station stake trap visit survey replicate location "
+    "locality library group observer team",
+    "s id code name",
+)
+_COUNT = _words("count abundance read", "s") | _words(
+    "n individualcount individuals nindividuals organismquantity quantity frequency freq "
+    "presence present detected incidence occurrence value"
+)
+_CIRCUMSTANCES = _words(
+    "year month day week date time hour season period eventdate block treatment habitat region "
+    "rep depth elevation altitude latitude longitude lat lon long decimallatitude "
+    "decimallongitude easting northing area effort temperature salinity numotus label id index "
+    "level0 note notes comment comments remarks taxonomy kingdom phylum class order family genus"
+)
+_DESIGN = _SPECIES | _PLACE | _CIRCUMSTANCES
+_USUAL = _DESIGN | _COUNT
+_TOTAL = _words("total sum grandtotal", "s")
+_TRAIT = _words("weight mass bodymass biomass length height size confidence")
+_UNIT = re.compile(r"[ _.]*(\(.*\)|[ _.](m|cm|mm|km|m2|ha|g|kg|c|deg|dd))$", re.IGNORECASE)
+_IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z]ID$|^pH$")
+
+
+def is_species(name: Hashable) -> bool:
+    return _plain(name) in _SPECIES
+
+
+def is_genus(name: Hashable) -> bool:
+    return _plain(name) == "genus"
+
+
+def is_sample(name: Hashable) -> bool:
+    """Whether the name identifies a sampling unit without being declared."""
+    return _plain(name) in _SAMPLE
+
+
+def is_place(name: Hashable) -> bool:
+    """Whether an axis of this name holds samples rather than species."""
+    return _plain(name) in _PLACE
+
+
+def is_count(name: Hashable) -> bool:
+    return _plain(name) in _COUNT
+
+
+def is_total(name: Hashable) -> bool:
+    """Whether a row or column of this name is a margin. "All" is pandas' name for one."""
+    parts = name if isinstance(name, tuple) else (name,)
+    return any(
+        isinstance(part, str) and (part == "All" or _plain(part) in _TOTAL) for part in parts
+    )
+
+
+def describes_survey(name: Hashable) -> bool:
+    """Whether the name says where, when or what was recorded, so that it can't be a count."""
+    if not isinstance(name, str):
+        return False
+    return _plain(_UNIT.sub("", name)) in _DESIGN or bool(_IDENTIFIER.search(name))
+
+
+def is_metadata(name: Hashable) -> bool:
+    """Whether a wide table's column of this name is neither a sample nor a species."""
+    trait = isinstance(name, str) and _plain(_UNIT.sub("", name)) in _TRAIT
+    return trait or describes_survey(name) or is_total(name)
+
+
+def is_usual(name: Hashable) -> bool:
+    """Whether the name is any that the layout is told by."""
+    return _plain(name) in _USUAL

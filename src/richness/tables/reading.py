@@ -1,0 +1,38 @@
+"""The way into this layer: any supported container, read as assemblages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from richness.counts.arrays import Data
+from richness.tables import frames, labelled_arrays
+from richness.tables.layout import By, Layout, Request, as_list
+from richness.tables.survey import Survey, assemble
+from richness.tables.table import Table
+
+
+def read(source: Any, layout: Layout, takes: Sequence[Data], by: By) -> Survey:
+    """Read a container for a method that `takes` these kinds of data."""
+    request = Request(layout, layout.kind(takes), as_keys(by))
+    return assemble(read_table(source, request), layout, request.kind)
+
+
+def as_keys(by: By) -> list[Any]:
+    """As in `groupby`, an array holds a label for each row, and only a list holds several keys."""
+    return [by] if hasattr(by, "dtype") and not isinstance(by, str | pd.Index) else as_list(by)
+
+
+def read_table(source: Any, request: Request) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return frames.read_frame(source, request)
+    if isinstance(source, pd.Series):
+        return frames.read_series(source, request)
+    if isinstance(source, xr.DataArray):
+        return labelled_arrays.read_dataarray(source, request)
+    if isinstance(source, xr.Dataset):
+        return labelled_arrays.read_dataset(source, request)
+    return frames.read_groupby(source, request)

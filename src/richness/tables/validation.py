@@ -1,0 +1,78 @@
+"""Check a table against the pandera schemas, and report failures by their labels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from richness._cells import blank_labels
+from richness._problems import SHOWN, TableError, first_few, show
+from richness.counts import rules
+from richness.counts.arrays import Array, Matrix
+from richness.counts.tally import Assemblages
+from richness.counts.totals import row_maxima
+from richness.tables.keys import Key
+
+
+def _schemas() -> Any:
+    """pandera is slow to import, so the first table pays for it, not ``import richness``."""
+    return import_module("richness.schemas")
+
+
+def _failed_checks(schema: Any, frame: pd.DataFrame) -> list[str]:
+    from pandera.errors import SchemaErrors
+
+    try:
+        schema.validate(frame, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        return [error.check.name for error in errors.schema_errors]
+    return []
+
+
+def _enforce(
+    schema: Any, candidates: Sequence[rules.Rule], cells: Matrix, where: Callable[[int, int], str]
+) -> Array:
+    suspects = rules.extremes(cells)
+    failed = _failed_checks(schema, pd.DataFrame(suspects))
+    for rule in candidates:
+        if rule.name in failed:
+            raise rules.violation(rule, cells, where)
+    return suspects
+
+
+def check_cells(cells: Matrix, whole: bool, where: Callable[[int, int], str]) -> None:
+    """Check counts, which are `whole` numbers, or detections."""
+    schema = _schemas().abundance if whole else _schemas().incidence
+    rules.check_total(cells, _enforce(schema, rules.COUNT_RULES, cells, where).max())
+
+
+def check_frequencies(
+    assemblages: Assemblages, species: pd.Index[Any], name: Callable[[int], str]
+) -> None:
+    """Check the assemblage whose largest frequency comes closest to its number of samples."""
+    totals, units = assemblages.totals, assemblages.units
+    if units is None or not len(units):
+        return
+    row = int(np.argmax(row_maxima(totals) - units))
+    _enforce(
+        _schemas().incidence_frequency(units[row]),
+        [rules.at_most(units[row])],
+        totals[[row]],
+        lambda _, column: f"species {show(species[column])} of {name(row)}",
+    )
+
+
+def check_labels(key: Key, what: str, where: Callable[[int], str], advice: str) -> None:
+    if isinstance(key.labels, pd.MultiIndex):
+        labels = pd.Index(np.where(blank_labels(key.labels), np.nan, 0))
+    else:
+        labels = key.labels
+    if _failed_checks(_schemas().labels, pd.DataFrame({what: labels.array})):
+        positions = np.flatnonzero(blank_labels(labels)[key.codes])
+        if len(positions):
+            places = first_few(map(where, positions[:SHOWN]), len(positions), "; ")
+            raise TableError(f"The {what} is blank at {places}.\n{advice}")
