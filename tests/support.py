@@ -1,0 +1,78 @@
+"""Data and comparisons that several test modules use."""
+
+import json
+import os
+import warnings
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import richness
+
+DATA = Path(__file__).parent / "data"
+REAL = Path(os.environ.get("RICHNESS_REAL_DATA", Path(__file__).parents[2] / "shared" / "real"))
+PEERS = json.loads((DATA / "peers.json").read_text())
+
+ABUNDANCE = ["chao1", "chao1_bc", "ichao1", "ace", "ace1", "gamma_poisson", "homogeneous_mle"]
+INCIDENCE = ["chao2", "chao2_bc", "ichao2", "ice", "ice1", "beta_binomial"]
+EITHER = ["homogeneous", "jackknife1", "jackknife2"]
+
+
+def real(name, **options):
+    if not (REAL / name).exists():
+        pytest.skip(f"{name} is other people's data: set RICHNESS_REAL_DATA to its folder")
+    return pd.read_csv(REAL / name, **options)
+
+
+@contextmanager
+def quietly():
+    """Allow the package's own warnings, and no others."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", richness.RichnessWarning)
+        yield
+
+
+def warns(text):
+    return pytest.warns(richness.RichnessWarning, match=text)
+
+
+def refused(text):
+    return pytest.raises(richness.TableError, match=text)
+
+
+def same_figures(left, right):
+    """Two results hold the same rows in the same order, whatever their labels."""
+    pd.testing.assert_frame_equal(
+        left.reset_index(drop=True), right.reset_index(drop=True), rtol=1e-9, atol=1e-6
+    )
+
+
+def as_frame(dataset):
+    """An xarray result in the form of a pandas one."""
+    names = list(dataset.data_vars)
+    dims = dataset[names[0]].dims
+    frame = dataset.to_dataframe(dims) if dims else dataset.expand_dims("all").to_dataframe()
+    if "note" in names:
+        frame["note"] = [str(richness.estimators.Note(int(note))) for note in frame["note"]]
+    return frame[names]
+
+
+def wide_table():
+    """Five species in four plots. Totals are 1, 1, 2, 5 and 1, and frequencies 1, 1, 2, 3 and 1."""
+    counts = [[1, 0, 0, 0], [0, 1, 0, 0], [1, 0, 1, 0], [2, 2, 0, 1], [0, 0, 0, 1]]
+    species = pd.Index(["ant", "bee", "fly", "gnat", "wasp"], name="species")
+    return pd.DataFrame(
+        np.array(counts), species, pd.Index(["p1", "p2", "p3", "p4"], name="sample")
+    )
+
+
+def long_table():
+    return wide_table().stack().rename("count").reset_index().query("count > 0")
+
+
+CHAO1 = 5 + 9 / 10 * 3**2 / 2
+"""Of `wide_table`, by hand."""
+CHAO2 = 5 + 3 / 4 * 3**2 / 2
