@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
 import numpy as np
 import scipy
 
-from richness.counts.arrays import Array, Matrix, blocks
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from richness.counts.arrays import Array, Matrix, Sparse, blocks
 
 
 def pool_rows(matrix: Matrix, groups: Array, n_groups: int) -> Matrix:
@@ -29,11 +24,13 @@ def pool_rows(matrix: Matrix, groups: Array, n_groups: int) -> Matrix:
     return totals
 
 
-def pool_records(
-    groups: Array, species: Array, counts: Array, shape: tuple[int, int]
-) -> csr_array[Any]:
+def pool_records(groups: Array, species: Array, counts: Array, shape: tuple[int, int]) -> Sparse:
     """Add up the records of each group and species."""
-    return scipy.sparse.csr_array((counts.astype(np.int64), (groups, species)), shape=shape)
+    totals = scipy.sparse.coo_array(
+        (counts.astype(np.int64), (groups, species)), shape=shape
+    ).tocsr()
+    totals.sum_duplicates()
+    return totals
 
 
 def row_sums(matrix: Matrix) -> Array:
