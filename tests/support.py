@@ -9,6 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 
 import richness
 
@@ -19,6 +22,19 @@ PEERS = json.loads((DATA / "peers.json").read_text())
 ABUNDANCE = ["chao1", "chao1_bc", "ichao1", "ace", "ace1", "gamma_poisson", "homogeneous_mle"]
 INCIDENCE = ["chao2", "chao2_bc", "ichao2", "ice", "ice1", "beta_binomial"]
 EITHER = ["homogeneous", "jackknife1", "jackknife2"]
+
+surveys = arrays(
+    np.int64,
+    array_shapes(min_dims=3, max_dims=3, max_side=6),
+    elements=st.sampled_from([0, 0, 0, 1, 1, 2, 3, 15]),
+    fill=st.nothing(),
+).map(lambda cells: xr.DataArray(cells, dims=["site", "sample", "species"], name="count"))
+pair_counts = arrays(
+    np.int64,
+    st.tuples(st.just(2), st.integers(1, 25)),
+    elements=st.sampled_from([0, 0, 1, 1, 1, 2, 2, 3, 5, 12]),
+    fill=st.nothing(),
+)
 
 
 def real(name, **options):

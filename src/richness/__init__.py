@@ -1,6 +1,6 @@
 """Estimate how many species a survey missed, from pandas and xarray objects.
 
-Importing the package puts the accessor ``.richness`` on them.
+Importing the package puts the accessors ``.richness`` and ``.shared`` on them.
 
 >>> import pandas as pd
 >>> import richness

@@ -3,10 +3,8 @@ import inspect
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from hypothesis.extra.numpy import array_shapes, arrays
 
 import richness
 from richness import estimators
@@ -20,18 +18,13 @@ from tests.support import (
     real,
     refused,
     same_figures,
+    surveys,
     warns,
     wide_table,
 )
 
 COLUMNS = ["observed", "estimate", "se", "lower", "upper", "n", "coverage", "f1", "f2", "note"]
 
-surveys = arrays(
-    np.int64,
-    array_shapes(min_dims=3, max_dims=3, max_side=6),
-    elements=st.sampled_from([0, 0, 0, 1, 1, 2, 3, 15]),
-    fill=st.nothing(),
-).map(lambda cells: xr.DataArray(cells, dims=["site", "sample", "species"], name="count"))
 kinds = st.sampled_from(["abundance", "incidence"])
 intervals = st.sampled_from(["analytic", "bootstrap"])
 

@@ -50,6 +50,12 @@ CLEAR = {
     ),
     "individuals": (ANIMALS.assign(year=2020, record_id=range(10)), {}),
     "measured individuals": (ANIMALS.assign(weight=2.5), {"count": False}),
+    "absences": (
+        pd.concat([ANIMALS, ANIMALS[:3]]).assign(
+            occurrenceStatus=["present"] * 10 + ["Absent"] * 3
+        ),
+        {},
+    ),
     "code and name": (LONG.assign(species_id=LONG["species"].str.upper()), {}),
     "categories": (LONG.astype({"species": pd.CategoricalDtype([*SPECIES, "moth"])}), {}),
 }
@@ -110,6 +116,7 @@ DOUBTFUL = {
     "total column": (WIDE.assign(Total=WIDE.sum(axis=1)), "'Total' were not read"),
     "total row": (pd.concat([WIDE, WIDE.sum().to_frame("Total").T]).rename_axis("otu"), "total"),
     "ticks": (WIDE.assign(p5=["x", None, None, "x", None]), "'p5' were not read"),
+    "summaries": (WIDE.T.assign(richness=3, **{"Total count": 9}), "'richness', 'Total count'"),
     "two species columns": (LONG.assign(taxon="insect"), "'species' was used"),
     "epithets": (LONG.assign(genus=list("abcdefgh")), "several genera"),
 }
@@ -133,12 +140,21 @@ def test_a_sample_named_like_a_count():
     assert estimates(compass.rename_axis(columns="plot").richness) == pytest.approx((CHAO1, CHAO2))
     with warns("'N' was read as the counts"):
         compass.drop(index="bee").richness.chao1()
+    with warns("'N' was read as the counts"):
+        pd.concat({1: compass, 2: compass}, names=["site"]).richness.chao1(by="site")
+
+
+def test_unnamed_levels_warn():
+    with warns("2 unnamed levels"):
+        BARE.stack().richness.chao1()
 
 
 @pytest.mark.parametrize(
     ("table", "layout", "message"),
     [
         (ANIMALS.assign(weight=2.5), {}, "Which column holds the counts: 'weight'"),
+        (ANIMALS.assign(tally=[*"123456789", ">10"]), {}, "Which column holds the counts: 'tally'"),
+        (LONG.set_axis(["bug", "site", "number"], axis=1), {}, "Found no species"),
         (LONG.assign(abundance=1), {}, "'count', 'abundance'"),
         (LONG.rename(columns={"species": "bug"}), {}, "Found no species"),
         (LONG.rename(columns={"species": "bug", "sample": "pot"}), {}, "Found no species"),

@@ -59,6 +59,22 @@ def test_by_takes_what_groupby_takes():
         assert result["n"].to_dict() == RECORDS.groupby(late)["count"].sum().to_dict()
 
 
+def test_by_keeps_rows_without_a_date():
+    undated = RECORDS.assign(date=RECORDS["date"].where(RECORDS["year"] < 2023))
+    result = undated.richness.chao1(by=YEARLY)
+    assert result["n"].tolist() == RECORDS.groupby("year")["count"].sum().tolist()
+    assert result.index[-1] is pd.NaT
+
+
+def test_by_takes_metadata_about_either_axis():
+    banks = {"p4": "right", "p1": "left", "p2": "left", "p3": "right"}
+    for table in (wide_table(), wide_table().T, wide_table().reset_index()):
+        for key in (banks, pd.Series(banks, name="bank")):
+            assert table.richness.chao1(by=key)["n"].to_dict() == {"left": 7, "right": 3}
+    with refused("fits neither"):
+        wide_table().richness.chao1(by={"p9": "left"})
+
+
 def test_groupby_with_by_selection_and_as_index():
     expected = RECORDS.richness.chao1(by=["site", "year"])
     pd.testing.assert_frame_equal(RECORDS.groupby("site").richness.chao1(by="year"), expected)
@@ -93,7 +109,8 @@ def test_each_sample_keeps_its_label_and_place():
     table = pd.DataFrame([[1, 2, 3], [1, 1, 1]], columns=["A-2", "01", "1"]).rename_axis("species")
     long = table.reset_index().melt("species", var_name="sample", value_name="count")
     named = table.T.rename_axis("Sample ID").reset_index()
-    for accessor in (table.richness, table.T.richness, long.richness, named.richness):
+    for form in (table, table.T, long, named, named.rename(columns={"Sample ID": "Group"})):
+        accessor = form.richness
         assert list(accessor.chao1(by="sample")["n"].items()) == [("A-2", 2), ("01", 3), ("1", 4)]
 
 

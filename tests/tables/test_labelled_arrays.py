@@ -47,6 +47,13 @@ def test_by_coordinates(by, keys, sample):
     same_figures(as_frame(result), RECORDS.richness(sample=sample).chao2(by=keys))
 
 
+def test_by_a_dataarray():
+    xr.testing.assert_identical(
+        CUBE.richness.chao2(by=[CUBE["time"].dt.year, CUBE["region"]]),
+        CUBE.richness.chao2(by=["time.year", "region"]),
+    )
+
+
 def test_which_dimensions_are_reduced():
     plots = TABLE.rename(sample="plot")
     assert TABLE.richness.chao1()["estimate"].item() == CHAO1
@@ -77,7 +84,9 @@ def test_datasets():
     assert two.richness.chao1()["n"].to_series().to_dict() == {"wood": 10, "field": 20}
     assert two.richness.chao2()["n"].dims == ("variable",)
     assert two.richness(count="field").chao1()["n"].item() == 20
-    assert two.rename(wood="count").richness.chao1()["n"].item() == 10
+    with warns("'field' were not read"):
+        assert two.rename(wood="count").richness.chao1()["n"].item() == 10
+    assert two.rename(wood="past", field="present").richness.chao1()["n"].size == 2
     with warns("'legs' were not read"):
         assert two[["wood"]].assign(legs=("species", [6] * 5)).richness.chao1()["n"].item() == 10
     keyed = two[["wood"]].assign(shade=("sample", list("aabb")))

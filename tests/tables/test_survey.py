@@ -111,6 +111,8 @@ def test_frequencies():
     assert result["estimate"].tolist() == pytest.approx([CHAO2, 5 + 0.9 * 4.5])
     pooled = sites.richness(units=8, data="incidence_frequency").chao2()
     assert pooled.loc["all", ["f1", "f2"]].tolist() == [0, 3]
+    with warns("read as detections"):
+        sites.richness(units=8).chao2()
     with refused("all 4 samples: 9 at species 'a'"):
         series(9, 2, 1).richness(units=4).chao2()
     with refused("takes abundance"):
@@ -145,7 +147,7 @@ def test_each_row_of_a_wide_table_is_a_sample():
         (WIDE.clip(upper=1).richness, 4),
         (WIDE.clip(upper=1).richness(data="abundance"), 8),
         (WIDE.richness(data="incidence"), 4),
-        (WIDE.richness(units=6), 6),
+        (LONG.richness(units=6), 6),
         (WIDE[["p2"]].clip(upper=1).richness, 2),
         (LONG.drop(columns="count").richness, 4),
         (pd.concat([LONG, LONG[:1]]).drop(columns="count").richness, 9),

@@ -5,18 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from richness.accessors.base import Accessor, Result
 from richness.counts.tally import tally
 from richness.estimators import _richness
 from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
 from richness.estimators._formulas import ESTIMATORS
-from richness.estimators._notes import warn_of_gaps
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
-from richness.tables.labels import Labels, side_by_side
+from richness.tables.labels import Labels
 from richness.tables.layout import By, PerAssemblage
 from richness.tables.reading import read
 
@@ -69,8 +65,7 @@ class RichnessAccessor(Accessor[Result]):
         """
         options = Options(level, interval, n_boot, rng, cutoff, small_sample)
         labels, results = self._estimate(methods, by, fraction, options)
-        inner = pd.Index(list(results), name="method")
-        result: Result = labels.wrap(side_by_side(list(results.values())), inner)
+        result: Result = labels.report_methods(results)
         return result
 
     @documented
@@ -92,9 +87,7 @@ class RichnessAccessor(Accessor[Result]):
         """
         options = Options(cutoff=cutoff)
         survey = read(self._source, self._layout, EITHER, by)
-        summary = _richness.summarize(survey.assemblages, options)
-        warn_of_gaps(summary.note, survey.labels.name)
-        result: Result = survey.labels.wrap(summary._asdict())
+        result: Result = survey.labels.report(_richness.summarize(survey.assemblages, options))
         return result
 
     @documented
@@ -128,17 +121,17 @@ class RichnessAccessor(Accessor[Result]):
         options: Options,
     ) -> tuple[Labels, dict[str, _richness.Estimate]]:
         names = method_names(methods)
-        survey = read(self._source, self._layout, kinds_for(ESTIMATORS, names), by)
+        takes = kinds_for(ESTIMATORS, names, fraction is not None)
+        survey = read(self._source, self._layout, takes, by)
         chosen = choose(ESTIMATORS, names, survey.assemblages.data, fraction is not None)
-        results = _richness.estimate(survey.assemblages, chosen, options, survey.fraction(fraction))
-        warn_of_gaps(np.column_stack([result.note for result in results]), survey.labels.name)
-        return survey.labels, {e.name: result for e, result in zip(chosen, results, strict=True)}
+        q = survey.fraction(fraction)
+        return survey.labels, _richness.estimate(survey.assemblages, chosen, options, q)
 
     def _one(
         self, *, methods: str, by: By = None, fraction: PerAssemblage | None = None, **options: Any
     ) -> Any:
         labels, results = self._estimate(methods, by, fraction, Options(**options))
-        return labels.wrap(results[methods]._asdict())
+        return labels.report(results[methods])
 
     _method = Template(
         ESTIMATORS,

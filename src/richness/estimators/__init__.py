@@ -9,7 +9,7 @@ array([9.05, 5.78])
 5.5
 """
 
-from richness.estimators import _functions
+from richness.estimators import _functions, shared
 from richness.estimators._functions import estimate, frequencies, summary
 from richness.estimators._notes import Note
 from richness.estimators._richness import Estimate, Summary
@@ -38,6 +38,7 @@ __all__ = [
     "ichao2",
     "jackknife1",
     "jackknife2",
+    "shared",
     "summary",
 ]
 

@@ -17,10 +17,12 @@ _EXACT_BELOW = 10
 
 
 def uniforms(seed: int, n_variables: int, n_draws: int) -> Array:
-    """Independent rows of stratified uniform numbers (a Latin hypercube)."""
-    rng = np.random.default_rng(seed)
-    strata = rng.permuted(np.tile(np.arange(n_draws), (n_variables, 1)), axis=1)
-    return np.asarray((strata + rng.random(strata.shape)) / n_draws).clip(1e-12, 1 - 1e-12)
+    """Independent rows of stratified uniform numbers (a Latin hypercube).
+
+    A row is the same however many rows follow it.
+    """
+    order, jitter = np.random.default_rng(seed).random((n_variables, 2, n_draws)).swapaxes(0, 1)
+    return np.asarray((order.argsort(axis=1) + jitter) / n_draws).clip(1e-12, 1 - 1e-12)
 
 
 def binomial(u: Array, n: Array, p: Array) -> Array:

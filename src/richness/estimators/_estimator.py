@@ -5,7 +5,8 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, wraps
+from types import SimpleNamespace
 from typing import TypeAlias
 
 import numpy as np
@@ -27,6 +28,23 @@ def symbols_of(formula: Formula) -> tuple[str, ...]:
     return tuple(inspect.signature(formula).parameters)
 
 
+def with_symbols(names: str) -> Callable[[Callable[[SimpleNamespace], Value]], Formula]:
+    """Declare a formula that takes its many symbols as the attributes of one argument."""
+
+    def declare(function: Callable[[SimpleNamespace], Value]) -> Formula:
+        @wraps(function)
+        def formula(*values: Value) -> Value:
+            return function(SimpleNamespace(**dict(zip(names.split(), values, strict=True))))
+
+        parameters = [
+            inspect.Parameter(n, inspect.Parameter.POSITIONAL_ONLY) for n in names.split()
+        ]
+        formula.__dict__["__signature__"] = inspect.Signature(parameters)
+        return formula
+
+    return declare
+
+
 def evaluate(formula: Formula, symbols: Mapping[str, Value]) -> Value:
     return formula(*(symbols[name] for name in symbols_of(formula)))
 
@@ -42,6 +60,8 @@ class Estimator:
     notes: Mapping[Note, Formula] = field(default_factory=dict)
     variance: Formula | None = None
     """A published variance, of the symbols and the estimate `S`, in place of the general one."""
+    normal_interval: bool = False
+    """Whether its interval is S ± z·se rather than Chao's lognormal one."""
 
 
 @dataclass(frozen=True)
@@ -70,8 +90,12 @@ class Classes:
         return np.array([self.weights[name] for name in names], float).T
 
 
-def kinds_for(known: Sequence[Estimator], names: Sequence[str] | None) -> list[Data]:
+def kinds_for(
+    known: Sequence[Estimator], names: Sequence[str] | None, has_fraction: bool
+) -> list[Data]:
     """The kinds of data that all the named methods take."""
+    if names is None and has_fraction:
+        return [k for k in EITHER if any(e.data == k and "fraction" in e.options for e in known)]
     kinds = list(EITHER)
     for name in names or ():
         takes = {estimator.data for estimator in known if estimator.name == name}

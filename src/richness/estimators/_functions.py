@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from richness.counts.arrays import Array
@@ -49,14 +48,11 @@ def estimate(
     """
     options = Options(level, interval, n_boot, rng, cutoff, small_sample)
     names = method_names(methods)
-    if kinds_for(ESTIMATORS, names) == ["incidence"] and units is None:
-        raise ValueError("Incidence methods need units, the number of samples.")
+    data = _input.kind(kinds_for(ESTIMATORS, names, fraction is not None), units)
+    chosen = choose(ESTIMATORS, names, data, fraction is not None)
     assemblages, shape = _input.read(counts, units)
-    chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
     q = None if fraction is None else shape.flatten("fraction", fraction)
-    results = _richness.estimate(assemblages, chosen, options, q)
-    warn_of_gaps(np.column_stack([result.note for result in results]), shape.name)
-    return {e.name: shape.restore(result) for e, result in zip(chosen, results, strict=True)}
+    return shape.report(_richness.estimate(assemblages, chosen, options, q))
 
 
 @documented

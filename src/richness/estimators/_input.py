@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -11,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from richness._problems import TableError, listing
 from richness.counts import rules
-from richness.counts.arrays import Array, Matrix, stored
+from richness.counts.arrays import Array, Data, Matrix, stored
 from richness.counts.tally import Assemblages
 from richness.counts.totals import row_maxima
+from richness.estimators._notes import warn_of_gaps
 
 T = TypeVar("T", bound=tuple[Array, ...])
 
@@ -35,11 +37,23 @@ class Shape:
     def restore(self, result: T) -> T:
         return type(result)(*(field.reshape(self.leading)[()] for field in result))
 
+    def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:
+        """Warn of what has no estimate, and restore each method's result."""
+        warn_of_gaps(np.column_stack([result[-1] for result in results.values()]), self.name, what)
+        return {name: self.restore(result) for name, result in results.items()}
+
     def position(self, row: int, *more: int) -> str:
         return str([*map(int, np.unravel_index(row, self.leading)), *more])
 
     def name(self, row: int) -> str:
         return self.position(row) if self.leading else "the only one"
+
+
+def kind(takes: Sequence[Data], units: object) -> Data:
+    """Arrays are incidence data if they come with `units`."""
+    if units is None and "abundance" not in takes:
+        raise ValueError("Incidence methods need units, the number of samples.")
+    return "abundance" if units is None else "incidence"
 
 
 def read(counts: Any, units: ArrayLike | None) -> tuple[Assemblages, Shape]:

@@ -35,12 +35,14 @@ class Note(enum.IntFlag):
     """All rare species are singletons, so the bias-corrected Chao estimate stands in."""
     FLOORED = 64
     """The formula gave less than was observed, so the observed count stands in."""
+    NONE_SHARED = 128
+    """No species was seen in both, so the estimate is 0 and has no standard error."""
 
     def __str__(self) -> str:
         return ";".join(str(note.name).lower() for note in self)
 
 
-def flags(conditions: Mapping[Note, Array]) -> Array:
+def flags(conditions: Mapping[Note, Array | np.bool_]) -> Array:
     """Set each note where its condition holds."""
     result = np.zeros((), np.uint16)
     for note, holds in conditions.items():

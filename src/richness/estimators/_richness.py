@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from richness.estimators import _formulas
 from richness.estimators._estimator import Classes, Estimator
 from richness.estimators._notes import LOW_COVERAGE, Note, flags
 from richness.estimators._options import Options, check_fraction
-from richness.estimators._uncertainty import LAST_FAINT_COUNT, Faintness, fit
+from richness.estimators._uncertainty import LAST_FAINT_COUNT, Faintness, chance_missed, fit
 
 
 class Estimate(NamedTuple):
@@ -77,22 +78,22 @@ def estimate(
     estimators: Sequence[Estimator],
     options: Options,
     fraction: Array | None = None,
-) -> list[Estimate]:
+) -> dict[str, Estimate]:
     """One result for each estimator, from a single tally."""
     counts = tally(assemblages, max(options.cutoff, LAST_FAINT_COUNT))
     classes = _classes(counts, options, fraction)
-    faintness = _faintness(counts)
+    faintness = partial(_faintness, counts)
     observed, (f1, f2) = counts.observed, counts.classes.T[:2]
     coverage, data_notes = _coverage_and_notes(counts)
-    results = []
+    results = {}
     for estimator in estimators:
         census = classes.constants["q"] * ("fraction" in estimator.options) == 1
-        *figures, note = fit(estimator, classes, faintness, census, options)
+        figures, note = fit(estimator, classes, faintness, census, options)
         failed = (observed == 0) | ~(census | ((counts.n > 1) & np.isfinite(figures[0])))
         note = np.where(failed, _gap(counts), np.where(census, 0, note | data_notes))
         value, se, lower, upper = np.where(failed, np.nan, figures)
-        results.append(
-            Estimate(observed, value, se, lower, upper, counts.n, coverage, f1, f2, note)
+        results[estimator.name] = Estimate(
+            observed, value, se, lower, upper, counts.n, coverage, f1, f2, note
         )
     return results
 
@@ -139,10 +140,10 @@ def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes
     return Classes(counts.classes.astype(float), weights, constants)
 
 
-def _faintness(counts: Tally) -> Faintness:
+def _faintness(counts: Tally, rows: Array) -> Faintness:
     x = np.arange(1, LAST_FAINT_COUNT + 1)
-    p, f = np.exp(-x), counts.classes[:, :LAST_FAINT_COUNT]
-    return Faintness(f @ p, f @ (p * (1 - p)) - (f @ (x * p)) ** 2 / counts.total)
+    p, f = chance_missed(x), counts.classes[rows, :LAST_FAINT_COUNT]
+    return Faintness(f @ p, f @ (p * (1 - p)) - (f @ (x * p)) ** 2 / counts.total[rows])
 
 
 def _coverage_and_notes(counts: Tally) -> tuple[Array, Array]:

@@ -23,14 +23,19 @@ _RETURNS = "Returns\n-------"
 _PARAMETERS = {
     "counts": "Each species' count, with species on the last axis. May be a SciPy sparse array.",
     "frequencies": "The number of samples that held each species, with species on the last axis.",
-    "units": "The number of samples in each assemblage. It marks the counts as incidence "
-    "frequencies.",
+    "units": "The number of samples in each assemblage, or for `x` and `y` a tuple of two. It "
+    "marks the counts as incidence frequencies.",
+    "x": "Each species' count in one assemblage, with species on the last axis.",
+    "y": "The same species' counts in the other. The leading shapes broadcast.",
+    "between": "The key whose values are compared, within each `by` group. By default a table's "
+    "samples, a Dataset's variables, or the only dimension that is kept.",
+    "pairs": '``"all"``, ``"consecutive"`` (in sorted order), or a list of pairs of labels.',
     "methods": "Names of methods. By default all that fit the data, the ``_wor`` ones only if "
     "`fraction` is given.",
     "by": 'Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"`` '
     "takes each sample alone. By default the whole table is one assemblage.",
     "fraction": "The share of the assemblage that was sampled, above 0 and at most 1: one number, "
-    "or one for each assemblage.",
+    "or one for each assemblage (for `x` and `y`, a tuple of two).",
     "cutoff": "Species with a count up to this are the rare group.",
     "small_sample": "Whether to apply the factor ``k = (n−1)/n``.",
     "level": "The interval's confidence level.",

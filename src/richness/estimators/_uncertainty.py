@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +21,8 @@ _ROUNDING = 1e-12
 
 
 class Fit(NamedTuple):
-    estimate: Array
-    se: Array
-    lower: Array
-    upper: Array
+    figures: Array
+    """The rows estimate, se, lower and upper."""
     note: Array
 
 
@@ -36,30 +35,57 @@ class Faintness(NamedTuple):
 
 
 def fit(
-    estimator: Estimator, classes: Classes, faintness: Faintness, census: Array, options: Options
+    estimator: Estimator,
+    classes: Classes,
+    faintness: Callable[[Array], Faintness],
+    census: Array,
+    options: Options,
 ) -> Fit:
     """Estimate with uncertainty. The caller silences NumPy and blanks what can't be estimated."""
     observed = classes.symbols["D"]
     raw = np.where(census, observed, evaluate(estimator.formula, classes.symbols))
-    none_unseen = raw <= observed * (1 + _ROUNDING)
-    estimate = np.where(none_unseen, observed, raw)
+    estimate = floored(observed, raw)
     if options.interval == "analytic":
         se = _analytic_se(estimator, classes, estimate)
     else:
-        se = _bootstrap_se(estimator.formula, classes, estimate, ~none_unseen, options)
-    faint_se = np.where(census, 0, np.sqrt(np.maximum(faintness.variance, 0)))
-    if options.interval == "bootstrap" and not options.n_boot:
-        faint_se = se
-    missed = np.where(census, 0, faintness.expected / observed)
-    lower, upper = log_interval(observed, estimate, se, options.z)
+        se = _bootstrap_se(estimator.formula, classes, estimate, options)
+    figures = with_interval(observed, estimate, se, faintness, options, estimator.normal_interval)
+    figures[1, census], figures[2:, census] = 0, observed[census]
     notes = {note: evaluate(holds, classes.symbols) for note, holds in estimator.notes.items()}
-    return Fit(
-        estimate,
-        np.where(none_unseen, faint_se, se),
-        np.where(none_unseen, observed + 0 * faint_se, lower),
-        np.where(none_unseen, (observed + options.z * faint_se) / (1 - missed), upper),
-        flags({**notes, Note.FLOORED: raw < observed * (1 - _ROUNDING)}),
-    )
+    return Fit(figures, flags({**notes, Note.FLOORED: raw < observed * (1 - _ROUNDING)}))
+
+
+def floored(observed: Array, estimate: Array) -> Array:
+    """An estimate, or exactly the observed count if it is no higher but for rounding."""
+    return np.where(estimate <= observed * (1 + _ROUNDING), observed, estimate)
+
+
+def with_interval(
+    observed: Array,
+    estimate: Array,
+    se: Array,
+    faintness: Callable[[Array], Faintness],
+    options: Options,
+    normal: bool = False,
+) -> Array:
+    """The rows estimate, se, lower and upper. `faintness` is asked only for where u = 0."""
+    z = options.z
+    if normal:
+        limits = np.maximum(estimate - z * se, observed), estimate + z * se
+    else:
+        limits = log_interval(observed, estimate, se, z)
+    figures = np.array([estimate, se, *limits])
+    rows = np.flatnonzero(estimate == observed)
+    if len(rows) and (options.interval == "analytic" or options.n_boot):
+        seen, faint = observed[rows], faintness(rows)
+        faint_se = np.sqrt(np.maximum(faint.variance, 0))
+        figures[1:, rows] = faint_se, seen, (seen + z * faint_se) / (1 - faint.expected / seen)
+    return figures
+
+
+def chance_missed(counts: Array) -> Array:
+    """The chance that a species with such a count goes unseen in another survey."""
+    return np.where(counts > LAST_FAINT_COUNT, 0, np.exp(-counts))
 
 
 def log_interval(observed: Array, estimate: Array, se: Array, z: float) -> tuple[Array, Array]:
@@ -69,22 +95,26 @@ def log_interval(observed: Array, estimate: Array, se: Array, z: float) -> tuple
     return observed + unseen / factor, observed + unseen * factor
 
 
+def derivative(formula: Formula, symbols: Mapping[str, Array], name: str) -> Array:
+    """A formula's slope in one symbol, by the complex step: exact to rounding."""
+    nudged = {**symbols, name: symbols[name] + _STEP * 1j}
+    return np.asarray(np.imag(evaluate(formula, nudged)) / _STEP)
+
+
 def _analytic_se(estimator: Estimator, classes: Classes, estimate: Array) -> Array:
-    """The delta method under multinomial class sizes, with complex-step derivatives."""
+    """The delta method under multinomial class sizes."""
     formula, symbols = estimator.formula, classes.symbols
     if estimator.variance:
         return np.asarray(np.sqrt(evaluate(estimator.variance, {**symbols, "S": estimate})))
     sums = classes.sums_in(formula)
-    nudged = [evaluate(formula, {**symbols, name: symbols[name] + _STEP * 1j}) for name in sums]
-    slopes = (np.imag(nudged) / _STEP).T @ classes.weight_matrix(sums).T
+    gradient = np.array([derivative(formula, symbols, name) for name in sums])
+    slopes = (classes.weight_matrix(sums) @ gradient).T
     terms = classes.sizes * slopes
     variance = np.einsum("ij,ij->i", terms, slopes) - terms.sum(axis=1) ** 2 / estimate
     return np.asarray(np.sqrt(np.maximum(variance, 0)))
 
 
-def _bootstrap_se(
-    formula: Formula, classes: Classes, estimate: Array, wanted: Array, options: Options
-) -> Array:
+def _bootstrap_se(formula: Formula, classes: Classes, estimate: Array, options: Options) -> Array:
     """Draw the estimated number of species into the classes, and estimate again."""
     se = np.full(len(estimate), np.nan)
     if not options.n_boot:
@@ -94,7 +124,7 @@ def _bootstrap_se(
     weights, merged = np.unique(classes.weight_matrix(sums), axis=0, return_inverse=True)
     sizes = classes.sizes @ (merged.reshape(-1, 1) == np.arange(len(weights)))
     u = _draws.uniforms(options.seed, len(weights), options.n_boot)
-    rows = np.flatnonzero(wanted & np.isfinite(estimate))
+    rows = np.flatnonzero((estimate > classes.symbols["D"]) & np.isfinite(estimate))
     for block in blocks(len(rows), u.size, 2**20):
         part = rows[block]
         draws = _draws.multinomial(u, sizes[part], estimate[part])

@@ -25,12 +25,12 @@ class Columns:
     counts: list[int] = field(default_factory=list)
     """Numbers under a name that says nothing else."""
     spoilt: list[int] = field(default_factory=list)
-    """Those of `counts` that also hold text."""
+    """Those of `counts` that hold more text than numbers."""
     metadata: list[int] = field(default_factory=list)
     """Numbers under a name, or of a dtype, that marks them as no counts."""
     text: list[int] = field(default_factory=list)
     marks: list[int] = field(default_factory=list)
-    """Those of `text` that hold only blanks and ticks."""
+    """Those of `text` that hold only ticks."""
 
     def names(self, positions: Collection[int]) -> list[Any]:
         return [self.fields.column_names[position] for position in sorted(positions)]
@@ -73,13 +73,13 @@ def _sort_text(columns: Columns, position: int) -> None:
     has_numbers = any(isinstance(cell, float) and not math.isnan(cell) for cell in cells)
     if words and not has_numbers:
         columns.text.append(position)
-        if words <= _MARKS and (len(words) < len(cells) or column.hasnans):
+        if words <= _MARKS:
             columns.marks.append(position)
     elif isinstance(column.dtype, pd.CategoricalDtype) or names.is_metadata(column.name):
         columns.metadata.append(position)
     else:
         columns.counts.append(position)
-        if words:
+        if 2 * len(words) > len(cells):
             columns.spoilt.append(position)
 
 

@@ -12,7 +12,7 @@ from richness._problems import TableError, listing, show, warn
 from richness.tables import names
 from richness.tables.columns import Columns, sort_columns
 from richness.tables.fields import SIDES, Field, Fields, Side, other
-from richness.tables.keys import ENTRIES, Key, count_distinct, factorize, join, positional
+from richness.tables.keys import ENTRIES, Key, count_distinct, join, positional
 from richness.tables.layout import Layout, as_list, is_list, is_word
 
 
@@ -63,8 +63,7 @@ class Detector:
     def key(self, source: Field, sort: bool = False) -> Key:
         """A field's codes, worked out once."""
         if (source, sort) not in self._keys:
-            values = self.fields.values(source)
-            self._keys[source, sort] = factorize(values, source.name, ENTRIES, sort)
+            self._keys[source, sort] = self.fields.key(source, sort)
         return self._keys[source, sort]
 
     def named(self, test: Callable[[Hashable], bool], side: Side) -> list[Field]:
@@ -140,7 +139,13 @@ class Detector:
             self._warn_of_epithets(named)
             return [named]
         levels = [level for level in self.fields.levels(side) if level not in self._used]
-        return [level for level in levels if len(levels) == 1 or not names.is_place(level.name)]
+        levels = [level for level in levels if len(levels) == 1 or not names.is_place(level.name)]
+        if len(levels) > 1 and all(level.name is None for level in levels):
+            warn(
+                f"Each combination of {len(levels)} unnamed levels was counted as a species. Name "
+                "the levels, with rename_axis, if only one of them holds the species."
+            )
+        return levels
 
     def _warn_of_epithets(self, species: Field) -> None:
         if self.layout.species is not None:
@@ -164,15 +169,21 @@ class Detector:
         if listed is not None:
             return Plan("columns", species, listed)
         columns = self._sorted_columns([])
-        usual = [
-            i for i in columns.counts if i in self._meaningful and names.is_count(self._name(i))
-        ]
         is_guess = named is None and self.layout.species is None
-        if not columns.counts or (is_guess and usual and (columns.text or usual == columns.counts)):
-            if len(columns.counts) > 2 and all(self._name(i) in ("n", "N") for i in usual):
-                return self._wide("columns", species, columns)
+        if not columns.counts or (is_guess and self._looks_long(columns)):
             raise self._no_species()
         return self._wide("columns", species, columns)
+
+    def _looks_long(self, columns: Columns) -> bool:
+        """Whether these are records whose species column has an unusual name."""
+        counts = columns.names(set(columns.counts) & set(self._meaningful))
+        if len(columns.counts) == 1:
+            unknown = [name for name in columns.names(columns.text) if not names.is_usual(name)]
+            return bool(unknown) or any(map(names.is_count, counts))
+        sure = [
+            name for name in counts if names.is_count(name) and not names.could_be_a_sample(name)
+        ]
+        return bool(sure and columns.text)
 
     def _no_species(self) -> TableError:
         return TableError(
@@ -196,13 +207,14 @@ class Detector:
             return Plan("index", species, self._count_column(), long=True)
         columns = self._sorted_columns(species)
         axis_is_named = any(name is not None for name in self.fields.frame.columns.names)
-        usual = self._usual_count(axis_is_named)
+        usual = self._usual_count(among_samples=axis_is_named)
         sampled = any(sample.side == "index" for sample in self.samples) or any(
             sample not in species for sample in self.named(names.is_sample, "index")
         )
         if usual:
             others = set(columns.counts) - set(usual)
-            if others and not sampled and not self._repeats(species, within_keys=False):
+            doubtful = names.could_be_a_sample(self._name(usual[0]))
+            if others and not sampled and not self._repeats(species, within_keys=doubtful):
                 warn(
                     f"{show(self._name(usual[0]))} was read as the counts, and "
                     f"{listing(columns.names(others))} left out. Say which with count=."
@@ -225,7 +237,11 @@ class Detector:
         columns = self._sorted_columns([])
         named_count = self._count_column() if self.layout.count is not None else []
         numbered = pd.api.types.is_integer_dtype(self.fields.frame.index)
-        if numbered and columns.text and (named_count or self._usual_count(axis_is_named=True)):
+        if (
+            numbered
+            and columns.text
+            and (named_count or self._usual_count(len(columns.counts) > 1))
+        ):
             raise self._no_species()
         if named_count:
             return Plan("index", species, named_count)
@@ -241,10 +257,11 @@ class Detector:
             raise TableError(f"count= must name a column, but {show(found.name)} is a level.")
         return [found.position]
 
-    def _usual_count(self, axis_is_named: bool) -> list[int]:
+    def _usual_count(self, among_samples: bool) -> list[int]:
         found = [f for f in self.named(names.is_count, "index") if f.is_column]
-        # Among samples, "N" is north.
-        found = [f for f in found if f not in self._used and not (axis_is_named and f.name == "N")]
+        found = [f for f in found if f not in self._used]
+        if among_samples:
+            found = [f for f in found if not names.could_be_a_sample(f.name)]
         if len(found) > 1:
             raise TableError(
                 f"Which column holds the counts: {listing(f.name for f in found)}?\n"

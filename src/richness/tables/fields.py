@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 
 from richness._problems import TableError, listing, show
+from richness.tables.keys import ENTRIES, Key, factorize
 
 Side: TypeAlias = Literal["index", "columns"]
 SIDES: tuple[Side, Side] = ("index", "columns")
@@ -27,6 +28,7 @@ class Field:
     side: Side
     """The axis whose positions it labels: the index, for a column."""
     position: int
+    """Among the columns or the levels. Below zero for a key that was given from outside."""
     is_column: bool = False
 
 
@@ -34,6 +36,7 @@ class Fields:
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self.column_names = _column_names(frame.columns)
+        self._outside: dict[Field, Key] = {}
         self._positions: dict[Hashable, list[int]] = defaultdict(list)
         for position, name in enumerate(self.column_names):
             self._positions[name].append(position)
@@ -73,7 +76,20 @@ class Fields:
             f"Its levels and columns are {listing(known, most=12)}."
         )
 
+    def add(self, key: Key, side: Side) -> Field:
+        """Take in labels that the frame does not hold itself."""
+        field = Field(key.labels.name, side, -1 - len(self._outside))
+        self._outside[field] = key
+        return field
+
+    def key(self, field: Field, sort: bool) -> Key:
+        if field in self._outside:
+            return self._outside[field]
+        return factorize(self.values(field), field.name, ENTRIES, sort)
+
     def values(self, field: Field) -> Any:
+        if field in self._outside:
+            return self._outside[field].labels.take(self._outside[field].codes)
         if field.is_column:
             return self.frame.iloc[:, field.position]
         return self.axis(field.side).get_level_values(field.position)

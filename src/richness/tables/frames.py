@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -16,7 +17,7 @@ from richness.counts.arrays import Array, Matrix
 from richness.tables import names
 from richness.tables.detection import Detector, Plan
 from richness.tables.fields import SIDES, Field, Fields, Side, other
-from richness.tables.groups import Groups, is_grouper, read_groups
+from richness.tables.groups import Groups, grouper_key, is_grouper, read_groups
 from richness.tables.keys import ENTRIES, ROWS, Key, count_distinct, factorize, join, positional
 from richness.tables.labels import FrameLabels
 from richness.tables.layout import EACH_SAMPLE, Request, as_list, is_word
@@ -42,9 +43,6 @@ def read_groupby(grouped: DataFrameGroupBy[Any, Any], request: Request) -> Table
 
 
 def read_frame(frame: pd.DataFrame, request: Request) -> Table:
-    if any(map(is_grouper, request.by)):
-        grouped = frame.groupby(request.by, dropna=False, observed=True)
-        return read_groupby(grouped, replace(request, by=[]))
     return _Reader(frame, request).table()
 
 
@@ -57,13 +55,21 @@ class _Reader:
     def __post_init__(self) -> None:
         fields = self.fields = Fields(self.frame)
         has_field = fields.find(EACH_SAMPLE) is not None
-        if any(map(is_grouper, self.request.by)):
-            raise TypeError("On a GroupBy, by= takes names. Pass anything else to groupby().")
-        # None stands for "each sample", and for the samples' axis.
-        self.by = [
-            None if self.request.means_each_sample(name, has_field) else fields.require(name, "by")
-            for name in dict.fromkeys(self.request.by)
-        ]
+        request = self.request
+        grouped = list(self.groups.key.labels.names) if self.groups else []
+
+        def field(key: Any, argument: str) -> Field | None:
+            """None stands for "each sample", and for the samples' axis."""
+            if is_grouper(key):
+                return fields.add(*grouper_key(self.frame, key, argument))
+            is_word = request.means_each_sample(key, has_field)
+            return None if is_word else fields.require(key, argument)
+
+        self.by = list(dict.fromkeys(field(key, "by") for key in request.by))
+        between = [key for key in request.between or () if is_grouper(key) or key not in grouped]
+        self.between = [field(key, "between") for key in between]
+        if request.between is not None and not request.between:
+            self.between = [None]
         self.declared = [
             None if is_word(name, EACH_SAMPLE) and not has_field else fields.require(name, "sample")
             for name in as_list(self.request.layout.sample)
@@ -72,7 +78,7 @@ class _Reader:
         self.detector = Detector(
             fields,
             self.request.layout,
-            keys=[key for key in (*self.by, *grouped_by) if key],
+            keys=[key for key in (*self.by, *self.between, *grouped_by) if key],
             samples=[sample for sample in self.declared if sample],
             groups=[self.groups.key] if self.groups else [],
         )
@@ -82,17 +88,36 @@ class _Reader:
         keys = [self._place(self.groups.key, "index")] if self.groups else []
         for key in self.by:
             keys += [self._by(key)] if key else self._each_sample()
+        compared = self._add_compared(keys)
         species = self._place(self.detector.species_key(self.plan), self.plan.side)
         has_samples = not self.plan.long or self._sample_fields
         return Table(
-            cells=self._cells(),
+            cells=self._without_absences(self._cells()),
             species=species,
             samples=partial(self._samples, keys) if has_samples else None,
             keys=keys,
             where=self._where,
             labels=partial(FrameLabels, as_index=not self.groups or self.groups.as_index),
             long=self.plan.long,
+            compared=compared,
         )
+
+    def _add_compared(self, keys: list[Key]) -> list[Hashable]:
+        """Extend `keys` by those that `.shared` compares, and name their levels."""
+        held = {name for key in keys for name in key.labels.names}
+        compared = [n for n in self.request.between or () if not is_grouper(n) and n in held]
+        for source in self.between:
+            if source is None and not self._sample_fields:
+                raise TableError(
+                    "Name the key whose values are to be compared with between=.\n"
+                    f"The columns are {listing(self.fields.column_names)}."
+                )
+            for key in [self._by(source).trimmed()] if source else self._each_sample():
+                if None in key.labels.names:
+                    key = replace(key, labels=key.labels.to_flat_index().rename(EACH_SAMPLE))
+                keys.append(key)
+                compared += [name for name in key.labels.names if name not in held]
+        return compared
 
     @cached_property
     def _rows(self) -> Array | None:
@@ -117,7 +142,7 @@ class _Reader:
     def _cells(self) -> Matrix:
         counts = self.plan.counts
         if self.plan.long and not counts:
-            return np.ones((1, len(self.frame)), np.uint8)
+            return np.ones((1, len(self.frame if self._rows is None else self._rows)), np.uint8)
         frame = self.frame
         if counts != list(range(frame.shape[1])):
             is_run = counts and counts == list(range(counts[0], counts[-1] + 1))
@@ -125,6 +150,15 @@ class _Reader:
         if self._rows is not None:
             frame = frame.iloc[self._rows]
         return frame_cells(frame, transpose=self.plan.side == "index")
+
+    def _without_absences(self, cells: Matrix) -> Matrix:
+        """A Darwin Core record of an absence counts as zero."""
+        for status in self.detector.named(names.is_status, "index") if self.plan.long else ():
+            key = self._key(status)
+            words = np.array([str(label).strip().lower() for label in key.labels], object)
+            absent = np.isin(words, ["absent", "notdetected"])[key.codes]
+            cells = np.where(absent, 0, cells if isinstance(cells, np.ndarray) else cells.toarray())
+        return cells
 
     def _place(self, key: Key, side: Side) -> Key:
         """Move a key of a whole axis of the frame onto the table's cells."""
@@ -179,9 +213,13 @@ class _Reader:
         keys = self._sample_keys()
         if not self.declared and not self.plan.long:
             # A wide table's samples go by their names, where a column or level holds them.
-            named = self.detector.named(names.is_sample, other(self.plan.side))
-            if named and named[0].is_column and self._is_distinct(named[0], []):
-                keys[-1] = self._key(named[0])
+            side = other(self.plan.side)
+            named = self.detector.named(names.is_sample, side)
+            if isinstance(self.frame.index, pd.RangeIndex):
+                named += self.detector.named(names.is_place, side)
+            columns = (each for each in named if each.is_column and each not in self.by)
+            if label := next((each for each in columns if self._is_distinct(each, [])), None):
+                keys[-1] = self._key(label)
         by_axis = ([key for key in keys if key.axis == axis] for axis in (ENTRIES, ROWS))
         return [join(part) for part in by_axis if part]
 

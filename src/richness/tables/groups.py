@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy
 
-from richness._problems import TableError
-from richness.tables.keys import ENTRIES, Key, compress
+from richness._problems import TableError, listing
+from richness.tables.fields import Side
+from richness.tables.keys import ENTRIES, Key, compress, factorize
 
 
 @dataclass(frozen=True)
@@ -24,32 +25,65 @@ class Groups:
 
 def is_grouper(key: object) -> bool:
     """Whether a key is something for pandas to group by, rather than a name."""
-    return isinstance(key, pd.Grouper | pd.Series | np.ndarray | pd.Categorical) or callable(key)
+    kinds = (pd.Grouper, pd.Series, np.ndarray, pd.Categorical, Mapping)
+    return isinstance(key, kinds) or callable(key)
+
+
+def grouper_key(frame: pd.DataFrame, grouper: Any, name: str) -> tuple[Key, Side]:
+    """A label for every row or, from a Series about the samples of a wide table, every column."""
+    if isinstance(grouper, Mapping):
+        grouper = pd.Series(dict(grouper))
+    if isinstance(grouper, pd.Series) and len(frame) and not _overlaps(frame.index, grouper.index):
+        if not _overlaps(frame.columns, grouper.index) or not grouper.index.is_unique:
+            raise TableError(
+                f"The key is labelled {listing(grouper.index)}, which fits neither the table's "
+                "rows nor its columns."
+            )
+        values = grouper.reindex(frame.columns)
+        return factorize(values, name if grouper.name is None else grouper.name, ENTRIES), "columns"
+    # On its own, a time Grouper would re-sort the rows.
+    key = _group_key(frame.groupby([grouper], dropna=False, observed=True))
+    labels = key.labels.rename(name if key.labels.name is None else key.labels.name)
+    if (key.codes < 0).any():  # Rows without a date.
+        return Key(key.codes % (len(key) + 1), labels.insert(len(key), np.nan), ENTRIES), "index"
+    return Key(key.codes, labels, ENTRIES), "index"
+
+
+def _overlaps(axis: pd.Index[Any], labels: pd.Index[Any]) -> bool:
+    if axis.nlevels != labels.nlevels:
+        return False
+    return axis.equals(labels) or bool(axis.isin(labels).any())
 
 
 def read_groups(grouped: DataFrameGroupBy[Any, Any]) -> tuple[pd.DataFrame, Groups]:
     """The rows that the groups hold, in the columns that were selected, and their groups."""
     source: Any = grouped  # The stubs lack the attributes that hold a GroupBy's options.
-    sizes = source.size()
-    if not source.as_index:
-        sizes = sizes.set_index(list(sizes.columns[:-1])).iloc[:, 0]
-    numbers = source.ngroup().to_numpy(float, na_value=np.nan)
-    frame, kept = _selected(source), numbers >= 0  # `dropna` leaves some rows without a group.
+    frame, key = _selected(source), _group_key(source)
+    kept = key.codes >= 0
     if not kept.all():
-        frame, numbers = frame[kept], numbers[kept]
+        frame, key = frame[kept], key.take(kept)
+    levels = [name for name in key.labels.names if name is not None and name in frame.index.names]
+    return frame, Groups(key, [*source.exclusions, *levels], source.as_index)
+
+
+def _group_key(grouped: Any) -> Key:
+    """Each row's group, or −1 where `dropna` leaves it without one."""
+    sizes = grouped.size()
+    if not grouped.as_index:
+        sizes = sizes.set_index(list(sizes.columns[:-1])).iloc[:, 0]
+    codes = grouped.ngroup().fillna(-1).to_numpy(np.intp, copy=True)
+    kept = codes >= 0
     # `ngroup` and `size` disagree on whether empty groups count, but not on the others' order.
-    ranks, _ = compress(numbers.astype(np.intp), int(numbers.max(initial=0)) + 1)
+    ranks, _ = compress(codes[kept], int(codes.max(initial=0)) + 1)
     filled = np.flatnonzero(sizes.to_numpy())
-    if _mislabels(source, sizes.index) or not np.array_equal(
-        np.bincount(ranks), sizes.iloc[filled]
-    ):
+    agree = np.array_equal(np.bincount(ranks), sizes.iloc[filled])
+    if _mislabels(grouped, sizes.index) or not agree:
         raise TableError(
             "pandas numbers and labels these groups in different orders.\n"
             "Group with observed=True or sort=True, or use by=."
         )
-    levels = [name for name in sizes.index.names if name is not None and name in frame.index.names]
-    names = [*source.exclusions, *levels]
-    return frame, Groups(Key(filled[ranks], sizes.index, ENTRIES), names, source.as_index)
+    codes[kept] = filled[ranks]
+    return Key(codes, sizes.index, ENTRIES)
 
 
 def _selected(grouped: Any) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import prod
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,19 +16,28 @@ from richness._cells import array_cells
 from richness._problems import TableError, listing, show, warn
 from richness.counts.arrays import Array
 from richness.tables import names
+from richness.tables.groups import is_grouper
 from richness.tables.keys import ENTRIES, ROWS, Key, factorize, positional
 from richness.tables.labels import DatasetLabels
 from richness.tables.layout import EACH_SAMPLE, Request, as_list, is_list, is_word
 from richness.tables.survey import is_binary
 from richness.tables.table import Table
 
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
+
 VARIABLE = "variable"
 """The dimension along which a Dataset's variables become assemblages."""
 
 
 def read_dataset(dataset: xr.Dataset, request: Request) -> Table:
+    dataset, request = _with_keys(dataset, request)
     layout = request.layout
-    keys = [*request.by, *as_list(layout.sample), *as_list(layout.species)]
+    keys = [
+        *request.by,
+        *(request.between or ()),
+        *as_list(layout.sample),
+        *as_list(layout.species),
+    ]
     keys += [name for name in dataset.data_vars if names.is_species(name) or names.is_sample(name)]
     dataset = dataset.set_coords([name for name in dataset.data_vars if name in keys])
     chosen = as_list(layout.count) or _count_variables(dataset, request)
@@ -49,7 +58,28 @@ def read_dataset(dataset: xr.Dataset, request: Request) -> Table:
 def read_dataarray(array: xr.DataArray, request: Request) -> Table:
     if request.layout.count is not None and request.layout.count != array.name:
         raise TableError("The values of a DataArray are its counts, so leave count= out.")
-    return _Reader(array, request).table()
+    return _Reader(*_with_keys(array, request)).table()
+
+
+def _with_keys(source: Labelled, request: Request) -> tuple[Labelled, Request]:
+    """Make a coordinate of each key that was given as a DataArray."""
+
+    def named(keys: list[Any], argument: str) -> list[Any]:
+        nonlocal source
+        result = []
+        for key in keys:
+            if isinstance(key, xr.DataArray):
+                name = argument if key.name is None else key.name
+                if name in source.dims and not key.equals(source[name]):
+                    name = f"{name}_"
+                source, key = source.assign_coords({name: key.reset_coords(drop=True)}), name
+            elif is_grouper(key):
+                raise TypeError(f"In xarray, {argument}= takes names and DataArrays.")
+            result.append(key)
+        return result
+
+    by, between = named(request.by, "by"), request.between and named(request.between, "between")
+    return source, replace(request, by=by, between=between)
 
 
 def _count_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
@@ -60,11 +90,10 @@ def _count_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
         for name, variable in dataset.data_vars.items()
         if variable.ndim and dims <= set(variable.dims) and variable.dtype.kind in "biuf"
     }
-    usual = [name for name in found if names.is_count(name) and found[name] == max(found.values())]
-    if len(usual) == 1:
-        return usual
     # A trait has one value a species, and counts may have more.
     counts = [name for name, ndim in found.items() if ndim > 1] or list(found)
+    usual = [name for name in counts if names.is_count(name) and not names.could_be_a_sample(name)]
+    counts = usual if len(usual) == 1 else counts
     counts = [name for name in counts if not names.is_metadata(name)] or counts
     if not counts:
         raise TableError(
@@ -115,10 +144,14 @@ class _Reader:
     def __post_init__(self) -> None:
         array, request = self.array, self.request
         exists = EACH_SAMPLE in array.dims or EACH_SAMPLE in array.coords
-        self.each_sample = any(request.means_each_sample(name, exists) for name in request.by)
+        named = {"by": request.by, "between": request.between or []}
+        self.each_sample = any(
+            request.means_each_sample(name, exists) for keys in named.values() for name in keys
+        )
         self.by = [
-            _require(array, name, "by")
-            for name in request.by
+            _require(array, name, argument)
+            for argument, keys in named.items()
+            for name in keys
             if not request.means_each_sample(name, exists)
         ]
         self.declared = [_require(array, name, "sample") for name in as_list(request.layout.sample)]
@@ -135,6 +168,9 @@ class _Reader:
         by = {key.name: key for key in self.by + (samples if self.each_sample else [])}
         reduced = {dim for source in (*samples, *by.values()) for dim in source.dims}
         kept = [dim for dim in self.dims if dim in by or dim not in reduced]
+        compared = self._compared(kept, samples)
+        if compared and compared[0] not in [*kept, *by]:
+            return replace(self, request=replace(self.request, between=[EACH_SAMPLE])).table()
         new = {name: self._key(key, sort=True) for name, key in by.items() if name not in kept}
         keys = [*map(self._dimension, kept), *new.values()]
         coords = self.array.coords.to_dataset().drop_attrs(deep=False)
@@ -151,7 +187,31 @@ class _Reader:
             where=self._where,
             labels=partial(DatasetLabels, sizes=sizes, coords=coords),
             complete=True,
+            compared=[
+                level
+                for dim, key in zip(sizes, keys, strict=True)
+                if dim in compared
+                for level in key.labels.names
+            ],
         )
+
+    def _compared(self, kept: list[Hashable], samples: list[xr.DataArray]) -> list[Hashable]:
+        """The dimensions of the assemblages along which `.shared` compares them."""
+        between, each = self.request.between, [sample.name for sample in samples]
+        if between is None:
+            return []
+        if between:
+            found = {key.name for key in self.by}
+            named = [_require(self.array, n, "between").name for n in between if n != EACH_SAMPLE]
+            word = [EACH_SAMPLE] if EACH_SAMPLE in found else each
+            return [*named, *(word if EACH_SAMPLE in between else ())]
+        free = [dim for dim in kept if dim not in self.request.by]
+        if self.has_variables and VARIABLE in free:
+            return [VARIABLE]
+        if len(free) == 1 or (not free and samples):
+            return free or each
+        choices = f": one of {listing(free)}" if free else ""
+        raise TableError(f"Name the dimension or coordinate to compare with between={choices}.")
 
     @cached_property
     def _cells(self) -> Array:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, replace
+from math import prod
 from numbers import Real
 from typing import Any
 
@@ -15,6 +16,7 @@ import xarray as xr
 from richness._problems import TableError, listing, show
 from richness.counts.arrays import Array
 from richness.estimators import Note
+from richness.estimators._notes import warn_of_gaps
 from richness.tables.keys import index_of
 
 
@@ -26,6 +28,27 @@ class Labels(ABC):
     @abstractmethod
     def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
         """Label columns that are one value an assemblage, or assemblages × `inner`."""
+
+    @abstractmethod
+    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
+        """The labels of the groups that remain when the `compared` levels are taken away."""
+
+    @abstractmethod
+    def of_pairs(self, index: pd.Index[Any]) -> Labels:
+        """From the labels of groups, those of their pairs: `index` adds the levels a and b."""
+
+    def report(self, result: Any, what: str = "assemblages") -> Any:
+        """Label a named tuple of columns, and warn of the rows that have no estimate."""
+        warn_of_gaps(result.note, self.name, what)
+        return self.wrap(result._asdict())
+
+    def report_methods(self, results: Mapping[str, Any], what: str = "assemblages") -> Any:
+        """The same for several methods' results, side by side."""
+        names = next(iter(results.values()))._fields
+        stacked = (np.stack(field, axis=-1) for field in zip(*results.values(), strict=True))
+        columns = dict(zip(names, stacked, strict=True))
+        warn_of_gaps(columns["note"], self.name, what)
+        return self.wrap(columns, pd.Index(list(results), name="method"))
 
     def name(self, row: int) -> str:
         return "the whole table" if self.index is None else show(self.index[row])
@@ -84,11 +107,17 @@ class Labels(ABC):
 class FrameLabels(Labels):
     as_index: bool = True
 
+    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
+        return replace(self, index=index)
+
+    def of_pairs(self, index: pd.Index[Any]) -> Labels:
+        return replace(self, index=index)
+
     def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
         taken = [*([] if inner is None else inner.names), *([] if self.as_index else columns)]
         index = self.index
         if index is not None and set(taken) & set(index.names):
-            index = index.set_names([_free(name, taken) for name in index.names])
+            index = index.set_names([free_name(name, taken) for name in index.names])
         if index is None:
             index = pd.Index(["all"]) if inner is None else inner
         elif inner is not None:
@@ -107,13 +136,26 @@ class DatasetLabels(Labels):
     sizes: Mapping[Hashable, int]
     coords: xr.Dataset
 
+    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
+        gone = {dim for name in compared if name in self.coords for dim in self.coords[name].dims}
+        sizes = {dim: n for dim, n in self.sizes.items() if dim not in gone and dim not in compared}
+        return DatasetLabels(index, sizes, self.coords.drop_dims(gone))
+
+    def of_pairs(self, index: pd.Index[Any]) -> Labels:
+        sizes, coords = self._giving_way(["a", "b", "pair"])
+        each = index[: len(index) // max(prod(sizes.values()), 1)]
+        sides = {side: ("pair", each.get_level_values(side).to_numpy()) for side in "ab"}
+        return DatasetLabels(index, {**sizes, "pair": len(each)}, coords.assign_coords(sides))
+
+    def _giving_way(self, taken: Collection[Hashable]) -> tuple[dict[Hashable, int], xr.Dataset]:
+        renamed = {name: free_name(name, taken) for name in self.coords.coords if name in taken}
+        sizes = {free_name(dim, taken): size for dim, size in self.sizes.items()}
+        return sizes, self.coords.rename(renamed)
+
     def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
-        extra = {} if inner is None else {inner.name: len(inner)}
-        taken = [*extra, *columns]
-        names = {*self.sizes, *self.coords.coords}
-        free = {name: _free(name, taken) for name in names if name in taken}
-        sizes = {free.get(dim, dim): size for dim, size in self.sizes.items()} | extra
-        result = self.coords.rename({old: free[old] for old in free if old in self.coords.coords})
+        extra: dict[Hashable, int] = {} if inner is None else {inner.name: len(inner)}
+        sizes, result = self._giving_way([*extra, *columns])
+        sizes |= extra
         if inner is not None:
             result = result.assign_coords({inner.name: inner.to_numpy()})
         shape = tuple(sizes.values())
@@ -125,13 +167,7 @@ class DatasetLabels(Labels):
         )
 
 
-def side_by_side(results: Sequence[Any]) -> dict[str, Array]:
-    """The columns of several named tuples, each as assemblages × results."""
-    stacked = (np.stack(field, axis=-1) for field in zip(*results, strict=True))
-    return dict(zip(results[0]._fields, stacked, strict=True))
-
-
-def _free(name: Hashable, taken: Collection[Hashable]) -> Hashable:
+def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:
     """A key named like a part of the result, such as "method", gives way."""
     return f"{name}_" if name in taken else name
 

@@ -69,6 +69,8 @@ class Request:
     layout: Layout
     kind: Data | None
     by: list[Any]
+    between: list[Any] | None = None
+    """The keys that `.shared` compares: empty if the table is to tell."""
 
     def means_each_sample(self, key: object, exists: bool) -> bool:
         """Whether a key is the word for "each sample", rather than a field that `exists`."""

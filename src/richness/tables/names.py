@@ -17,27 +17,34 @@ def _words(text: str, endings: str = "") -> frozenset[str]:
 
 _SPECIES = _words(
     "species taxon taxa otu asv esv zotu feature morphospecies phylotype", "s id code name"
-) | _words("scientificname acceptedscientificname commonname vernacularname latinname binomial")
+) | _words(
+    "scientificname acceptedscientificname commonname vernacularname latinname binomial sp spp"
+)
 _SAMPLE = _words("sample", "s id name") | _words("eventid samplingunit")
 _PLACE = _SAMPLE | _words(
     "site plot subplot quadrat transect station stake trap visit survey replicate location "
     "locality library group observer team",
     "s id code name",
 )
-_COUNT = _words("count abundance read", "s") | _words(
-    "n individualcount individuals nindividuals organismquantity quantity frequency freq "
-    "presence present detected incidence occurrence value"
+_MAYBE_COUNT = _words("n present value")
+_COUNT = _MAYBE_COUNT | _words(
+    "count counts abundance abundances abund reads individualcount individuals nindividuals "
+    "organismquantity quantity frequency freq presence detected incidence occurrence"
 )
 _CIRCUMSTANCES = _words(
     "year month day week date time hour season period eventdate block treatment habitat region "
     "rep depth elevation altitude latitude longitude lat lon long decimallatitude "
     "decimallongitude easting northing area effort temperature salinity numotus label id index "
-    "level0 note notes comment comments remarks taxonomy kingdom phylum class order family genus"
+    "occurrencestatus level0 note notes comment comments remarks "
+    "taxonomy kingdom phylum class order family genus"
 )
 _DESIGN = _SPECIES | _PLACE | _CIRCUMSTANCES
 _USUAL = _DESIGN | _COUNT
 _TOTAL = _words("total sum grandtotal", "s")
-_TRAIT = _words("weight mass bodymass biomass length height size confidence")
+_TRAIT = _words(
+    "weight mass bodymass biomass length height size confidence totalcount totalabundance "
+    "totalreads richness speciesrichness nspecies shannon simpson"
+)
 _UNIT = re.compile(r"[ _.]*(\(.*\)|[ _.](m|cm|mm|km|m2|ha|g|kg|c|deg|dd))$", re.IGNORECASE)
 _IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z]ID$|^pH$")
 
@@ -62,6 +69,16 @@ def is_place(name: Hashable) -> bool:
 
 def is_count(name: Hashable) -> bool:
     return _plain(name) in _COUNT
+
+
+def could_be_a_sample(name: Hashable) -> bool:
+    """Whether a name for counts also fits a sample: "N" for north, "present" beside "past"."""
+    return _plain(name) in _MAYBE_COUNT
+
+
+def is_status(name: Hashable) -> bool:
+    """Whether this is Darwin Core's column that tells absences from presences."""
+    return _plain(name) == "occurrencestatus"
 
 
 def is_total(name: Hashable) -> bool:

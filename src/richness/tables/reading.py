@@ -15,9 +15,11 @@ from richness.tables.survey import Survey, assemble
 from richness.tables.table import Table
 
 
-def read(source: Any, layout: Layout, takes: Sequence[Data], by: By) -> Survey:
+def read(
+    source: Any, layout: Layout, takes: Sequence[Data], by: By, between: list[Any] | None = None
+) -> Survey:
     """Read a container for a method that `takes` these kinds of data."""
-    request = Request(layout, layout.kind(takes), as_keys(by))
+    request = Request(layout, layout.kind(takes), as_keys(by), between)
     return assemble(read_table(source, request), layout, request.kind)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,12 +28,15 @@ DENOISED_READS = 1_000
 class Survey:
     assemblages: Assemblages
     labels: Labels
+    compared: Sequence[Hashable] = ()
+    """The levels of the assemblages' index whose labels `.shared` compares."""
 
-    def fraction(self, value: PerAssemblage | None) -> Array | None:
-        """The fraction sampled in each assemblage. An empty one need not have any."""
+    def fraction(self, value: PerAssemblage | None, used: Array | bool = True) -> Array | None:
+        """The fraction sampled in each assemblage. Those empty or not `used` need none."""
         if value is None:
             return None
-        return self.labels.align("fraction", value, row_sums(self.assemblages.totals) > 0, 1)
+        needed = used & (row_sums(self.assemblages.totals) > 0)
+        return self.labels.align("fraction", value, needed, 1)
 
 
 @dataclass(frozen=True)
@@ -52,12 +56,12 @@ def assemble(table: Table, layout: Layout, kind: Data | None) -> Survey:
     table, blanks = _settle_blanks(table, layout)
     if kind is None and not (table.samples and is_binary(table.cells)):
         kind = "abundance"
-    if kind == "abundance":
-        return Survey(_abundances(table, grouping, layout), labels)
-    samples = _samples(table, grouping, blanks)
-    if kind is None and not _looks_like_incidence(table, grouping, samples):
-        return Survey(_abundances(table, grouping, layout), labels)
-    return Survey(_incidences(table, grouping, samples, layout, labels), labels)
+    samples = None if kind == "abundance" else _samples(table, grouping, blanks)
+    if kind == "incidence" or _looks_like_incidence(table, grouping, samples):
+        assemblages = _incidences(table, grouping, samples, layout, labels)
+    else:
+        assemblages = _abundances(table, grouping, layout)
+    return Survey(assemblages, labels, table.compared)
 
 
 def is_binary(cells: Matrix) -> bool:
@@ -124,8 +128,15 @@ def _incidences(
         validation.check_frequencies(assemblages, table.species.labels, labels.name)
         return assemblages
     validation.check_cells(table.cells, False, table.where)
-    totals = _detections(table, grouping, samples, layout)
-    return Assemblages(totals, _units(samples.counted, layout, labels))
+    units = _units(samples.counted, layout, labels)
+    undeclared = not table.long and layout.data is None and layout.sample is None
+    if undeclared and (units > samples.counted).any() and _could_be_frequencies(table, units):
+        warn(
+            "The cells were read as detections in single samples, and units= as adding samples "
+            'that held nothing. Confirm that with data="incidence", or say '
+            'data="incidence_frequency" if each cell is a number of samples.'
+        )
+    return Assemblages(_detections(table, grouping, samples, layout), units)
 
 
 def _holds_frequencies(table: Table, samples: _Samples, layout: Layout) -> bool:
@@ -133,6 +144,10 @@ def _holds_frequencies(table: Table, samples: _Samples, layout: Layout) -> bool:
     if layout.data is None and layout.units is not None:
         return not table.long and layout.sample is None and samples.counted.max(initial=0) <= 1
     return layout.data == "incidence_frequency"
+
+
+def _could_be_frequencies(table: Table, units: Array) -> bool:
+    return bool(1 < stored(table.cells).max(initial=0) <= units.max())
 
 
 def _units(counted: Array, layout: Layout, labels: Labels) -> Array:

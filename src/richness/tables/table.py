@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from math import prod
 from typing import Any
@@ -37,6 +37,8 @@ class Table:
     long: bool = False
     complete: bool = False
     """Whether every combination of the keys is an assemblage, even one that never occurs."""
+    compared: Sequence[Hashable] = ()
+    """The levels of the assemblages' index whose labels `.shared` compares."""
 
 
 @dataclass(frozen=True)

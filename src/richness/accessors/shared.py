@@ -1,0 +1,188 @@
+"""The ``.shared`` accessor."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from richness.accessors.base import Accessor, Result
+from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
+from richness.estimators._options import Interval, Options, Seed
+from richness.estimators._signatures import Template, documented
+from richness.estimators.shared import _common, _estimates, _similarity
+from richness.estimators.shared._formulas import ESTIMATORS
+from richness.estimators.shared._pairs import Members
+from richness.tables.comparison import PairChoice, compare
+from richness.tables.labels import Labels
+from richness.tables.layout import By, PerAssemblage
+
+
+class SharedAccessor(Accessor[Result]):
+    """Estimates of the species that assemblages share: ``.shared`` on pandas and xarray objects.
+
+    Call it to declare the table's layout, as with ``.richness``. Species are matched by label.
+
+    Examples
+    --------
+    >>> import richness
+    >>> records = richness.datasets.simulated_survey().query("year == 2021")
+    >>> records.shared(sample="plot").chao2(between="site").index.tolist()
+    [('forest', 'marsh'), ('forest', 'meadow'), ('marsh', 'meadow')]
+    """
+
+    @documented
+    def estimate(
+        self,
+        methods: str | Iterable[str] | None = None,
+        *,
+        between: By = None,
+        by: By = None,
+        pairs: PairChoice = "all",
+        fraction: PerAssemblage | None = None,
+        cutoff: int = 10,
+        small_sample: bool = True,
+        level: float = 0.95,
+        interval: Interval = "analytic",
+        n_boot: int = 200,
+        rng: Seed = 0,
+    ) -> Result:
+        """Several estimates of the number of shared species, side by side.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            What each method gives, with a last level or dimension `method`.
+        """
+        options = Options(level, interval, n_boot, rng, cutoff, small_sample)
+        labels, results = self._estimate(methods, between, by, pairs, fraction, options)
+        result: Result = labels.report_methods(results, "pairs")
+        return result
+
+    @documented
+    def summary(
+        self, *, between: By = None, by: By = None, pairs: PairChoice = "all", cutoff: int = 10
+    ) -> Result:
+        """The frequency counts, coverage and covariation of each pair's shared species.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `richness.estimators.shared.Summary`.
+        """
+        options = Options(cutoff=cutoff)
+        chosen, labels = compare(self._source, self._layout, EITHER, by, between).pairs(pairs, 2)
+        result: Result = labels.report(_estimates.summarize(chosen, options), "pairs")
+        return result
+
+    @documented
+    def similarity(
+        self,
+        methods: str | Iterable[str] | None = None,
+        *,
+        between: By = None,
+        by: By = None,
+        pairs: PairChoice = "all",
+        level: float = 0.95,
+        n_boot: int = 200,
+        rng: Seed = 0,
+    ) -> Result:
+        """Similarity indices from 0 to 1, corrected for unseen species.
+
+        The methods are `jaccard`, `sorensen`, `chao_jaccard`, `chao_sorensen` and, for
+        abundance data, `morisita`. The intervals come from a bootstrap, which takes most of
+        the time: use ``n_boot=0`` for a distance matrix.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `richness.estimators.shared.Estimate`, with the uncorrected index as
+            `observed`, and a last level or dimension `method`.
+        """
+        options = Options(level, "bootstrap", n_boot, rng)
+        names, takes = _similarity.kinds_for(methods)
+        comparison = compare(self._source, self._layout, takes, by, between)
+        chosen, labels = comparison.pairs(pairs, len(names or _similarity.INDICES))
+        results = _similarity.similarity(chosen, names, options)
+        result: Result = labels.report_methods(results, "pairs")
+        return result
+
+    @documented
+    def common(
+        self,
+        *,
+        between: By = None,
+        by: By = None,
+        small_sample: bool = True,
+        level: float = 0.95,
+        interval: Interval = "analytic",
+        n_boot: int = 200,
+        rng: Seed = 0,
+    ) -> Result:
+        """A lower bound on the species shared by all of up to 12 assemblages (Pan et al. 2009).
+
+        For two, it is `chao1` or `chao2`.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `richness.estimators.shared.Common`, for each `by` group.
+        """
+        options = Options(level, interval, n_boot, rng, small_sample=small_sample)
+        found = compare(self._source, self._layout, EITHER, by, between)
+        members = Members.pick(found.survey.assemblages, np.arange(len(found.groups)))
+        common = _common.common(members, found.groups, found.n_groups, options)
+        result: Result = found.labels.report(common, "groups")
+        return result
+
+    def _estimate(
+        self,
+        methods: str | Iterable[str] | None,
+        between: By,
+        by: By,
+        pairs: PairChoice,
+        fraction: PerAssemblage | None,
+        options: Options,
+    ) -> tuple[Labels, dict[str, _estimates.Estimate]]:
+        names = method_names(methods)
+        takes = kinds_for(ESTIMATORS, names, fraction is not None)
+        comparison = compare(self._source, self._layout, takes, by, between)
+        data = comparison.survey.assemblages.data
+        estimators = choose(ESTIMATORS, names, data, fraction is not None)
+        chosen, labels = comparison.pairs(pairs, len(estimators), fraction)
+        return labels, _estimates.estimate(chosen, estimators, options)
+
+    def _one(
+        self,
+        *,
+        methods: str,
+        between: By = None,
+        by: By = None,
+        pairs: PairChoice = "all",
+        fraction: PerAssemblage | None = None,
+        **options: Any,
+    ) -> Any:
+        labels, results = self._estimate(methods, between, by, pairs, fraction, Options(**options))
+        return labels.report(results[methods], "pairs")
+
+    _method = Template(
+        ESTIMATORS,
+        estimate,
+        _one,
+        "DataFrame or Dataset\n    The fields of `richness.estimators.shared.Estimate`.",
+    )
+
+    homogeneous = _method("homogeneous")
+    ace = _method("ace")
+    ace_1995 = _method("ace_1995")
+    ace_independent = _method("ace_independent")
+    chao1 = _method("chao1")
+    chao1_bc = _method("chao1_bc")
+
+    chao2 = _method("chao2")
+    chao2_bc = _method("chao2_bc")
+    chao2_wor = _method("chao2_wor")
+    beta_binomial = _method("beta_binomial")
+    beta_binomial_wor1 = _method("beta_binomial_wor1")
+    beta_binomial_wor2 = _method("beta_binomial_wor2")

@@ -1,0 +1,130 @@
+"""Which assemblages `.shared` compares, and the labels of its results."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from richness._problems import TableError, first_few, listing, warn
+from richness.counts.arrays import Array, Data
+from richness.estimators.shared._pairs import Pairs, check_size
+from richness.tables.keys import ROWS, Key, factorize, index_of, join
+from richness.tables.labels import Labels, free_name
+from richness.tables.layout import By, Layout, PerAssemblage, is_word
+from richness.tables.reading import as_keys, read
+from richness.tables.survey import Survey
+
+PairChoice: TypeAlias = 'Literal["all", "consecutive"] | Iterable[tuple[Hashable, Hashable]]'
+
+
+@dataclass(frozen=True)
+class Comparison:
+    survey: Survey
+    groups: Array
+    """The group of each assemblage. Only those of one group are compared."""
+    n_groups: int
+    labels: Labels
+    """The labels of the groups."""
+    members: Key
+    """Each assemblage's label within its group."""
+
+    def pairs(
+        self, choice: PairChoice, n_methods: int, fraction: PerAssemblage | None = None
+    ) -> tuple[Pairs, Labels]:
+        if is_word(choice, "all") or is_word(choice, "consecutive"):
+            self._warn_of_loners()
+            a, b = self._all(n_methods) if is_word(choice, "all") else self._consecutive()
+            groups, codes = self.groups[a], (self.members.codes[a], self.members.codes[b])
+        else:
+            groups, codes = self._listed(choice, n_methods)
+            a, b = (self._find(groups, side) for side in codes)
+        parts = [(self.members.labels.rename(name), c) for name, c in zip("ab", codes, strict=True)]
+        if (index := self.labels.index) is not None:
+            parts.insert(
+                0, (index.set_names([free_name(n, ["a", "b"]) for n in index.names]), groups)
+            )
+        used = np.zeros(len(self.groups) + 1, bool)
+        used[a] = used[b] = True
+        pairs = Pairs.pick(self.survey.assemblages, a, b, self.survey.fraction(fraction, used[:-1]))
+        return pairs, self.labels.of_pairs(index_of(parts))
+
+    def _all(self, n_methods: int) -> tuple[Array, Array]:
+        """In the order of SciPy's condensed distance matrices."""
+        order = np.argsort(self.groups, kind="stable")
+        own = np.arange(len(order))
+        later = np.cumsum(np.bincount(self.groups))[self.groups[order]] - own - 1
+        check_size(int(later.sum()), n_methods)
+        second = np.arange(later.sum()) - np.repeat(np.cumsum(later) - later - own - 1, later)
+        return np.repeat(order, later), order[second]
+
+    def _consecutive(self) -> tuple[Array, Array]:
+        ranks = factorize(self.members.labels, "between", ROWS, sort=True).codes
+        order = np.lexsort((ranks[self.members.codes], self.groups))
+        order = order[~np.asarray(self.members.labels.isna())[self.members.codes[order]]]
+        within = np.diff(self.groups[order]) == 0
+        return order[:-1][within], order[1:][within]
+
+    def _listed(self, choice: Any, n_methods: int) -> tuple[Array, tuple[Array, Array]]:
+        listed = list(choice) if isinstance(choice, Iterable) else [choice]
+        if any(
+            not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2 for pair in listed
+        ):
+            raise ValueError(
+                'pairs must be "all", "consecutive", or a list of pairs of labels such as '
+                '[("forest", "marsh")].'
+            )
+        check_size(len(listed) * self.n_groups, n_methods)
+        wanted = pd.Index([label for pair in listed for label in pair], tupleize_cols=False)
+        codes = self.members.labels.get_indexer(wanted)
+        if (codes < 0).any():
+            raise TableError(
+                f"pairs= names {listing(wanted[codes < 0].unique())}, but the labels are "
+                f"{listing(self.members.labels)}."
+            )
+        a, b = np.tile(codes.reshape(-1, 2).T, self.n_groups)
+        return np.repeat(np.arange(self.n_groups), len(listed)), (a, b)
+
+    def _find(self, groups: Array, codes: Array) -> Array:
+        """The assemblage with each group and label, or −1 if the table has none."""
+        present = pd.Index(self.groups * len(self.members) + self.members.codes)
+        if not present.is_unique:
+            repeated = self.members.labels[self.members.codes[present.duplicated()]].unique()
+            raise TableError(f"Several assemblages are labelled {listing(repeated)}. Rename them.")
+        return np.asarray(present.get_indexer(pd.Index(groups * len(self.members) + codes)))
+
+    def _warn_of_loners(self) -> None:
+        alone = np.flatnonzero(np.bincount(self.groups) == 1)
+        if len(alone):
+            names = first_few((self.labels.name(int(group)) for group in alone), len(alone))
+            warn(f"There is only one assemblage, and so no pair, in {names}.")
+
+
+def compare(source: Any, layout: Layout, takes: Sequence[Data], by: By, between: By) -> Comparison:
+    survey = read(source, layout, takes, by, as_keys(between))
+    index, units = survey.labels.index, survey.assemblages.units
+    if index is None or not survey.compared:
+        raise TableError("by= leaves nothing to compare. Name what to compare with between=.")
+    if between is None and units is not None and units.max(initial=0) == 1:
+        raise TableError(
+            "Incidence data need several samples in each assemblage, but single samples would be "
+            "compared.\nName the key that groups them with between=, or give units= if the counts "
+            "are incidence frequencies."
+        )
+    levels = [
+        factorize(index.get_level_values(i), name, ROWS) for i, name in enumerate(index.names)
+    ]
+    members = join([level for level in levels if level.labels.name in survey.compared])
+    members = Key(members.codes, members.labels.to_flat_index(), ROWS)
+    held = [level for level in levels if level.labels.name not in survey.compared]
+    if held:
+        groups = join(held)
+        labels = survey.labels.of_groups(groups.labels, survey.compared)
+        return Comparison(survey, groups.codes, len(groups), labels, members)
+    if len(index) == 1:
+        raise TableError(f"There is nothing to compare {listing(members.labels)} with.")
+    labels = survey.labels.of_groups(None, survey.compared)
+    return Comparison(survey, np.zeros(len(index), np.intp), 1, labels, members)
