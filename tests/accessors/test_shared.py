@@ -83,6 +83,46 @@ def test_consecutive_periods():
     same_figures(dated.shared.chao1(between=yearly, by="site", pairs="consecutive"), result)
 
 
+def test_keys_of_one_name_stay_apart():
+    dates = pd.to_datetime(["2001-01", "2001-06", "2002-01", "2002-06"])
+    dated = RECORDS.assign(date=dates[RECORDS["plot"] % 4])
+    year, month = dated["date"].dt.year, dated["date"].dt.month
+    expected = dated.shared.chao1(between="site", by="date")
+    same_figures(dated.groupby([year, month]).shared.chao1(between="site"), expected)
+    same_figures(dated.shared.chao1(between=dated["site"].array, by=[year, month]), expected)
+    for between in ("date", month):
+        assert len(dated.shared.chao1(between=between, by=year)) == 2
+    assert dated.richness.estimate("ace", by=[year, month]).index[1] == (2001, 6, "ace")
+
+
+def test_repeated_labels_on_a_kept_dimension():
+    cube = CUBE.fillna(0).sum("plot")
+    result = cube.assign_coords(year=[1, 2, 1]).shared.chao1(between="site")
+    np.testing.assert_array_equal(result["estimate"], cube.shared.chao1(between="site")["estimate"])
+
+
+def test_consecutive_categories_keep_their_order():
+    order = ["spring", "summer", "autumn"]
+    seasons = pd.Categorical(order, order, ordered=True)
+    forest = RECORDS.query("site == 'forest'").assign(season=lambda x: seasons[x["year"] - 2021])
+    result = forest.shared.chao1(between=["site", "season"], pairs="consecutive")
+    assert [a for _, a in result.index.get_level_values("a")] == order[:2]
+    cube = CUBE.fillna(0).sum(["plot", "site"]).assign_coords(season=("year", seasons))
+    assert (
+        cube.shared.chao1(between="season", pairs="consecutive")["a"].values.tolist() == order[:2]
+    )
+
+
+def test_groups_without_members():
+    zoned = xr.DataArray(TOTALS).assign_coords(zone=("site", ["dry", "wet", "wet"]))
+    with warns("too_small: 'dry'"):
+        common = zoned.shared.common(between="site", by="zone")
+    assert common["observed"].sel(zone="wet") == TOTALS[["marsh", "meadow"]].all(axis=1).sum()
+    sites = RECORDS.astype({"site": pd.CategoricalDtype([*TOTALS, "sea"])})
+    with warns("empty: 'sea'"):
+        assert len(sites.groupby("site", observed=False).shared.common(between="year")) == 4
+
+
 def test_listed_pairs():
     gappy = RECORDS.query("site != 'marsh' or year != 2022")
     with warns(r"1 of 3 pairs.*empty: \('marsh', 2022, 2021\)"):
@@ -153,7 +193,7 @@ def test_what_to_compare_must_be_clear():
         TOTALS.shared.chao2()
     with refused("nothing to compare 'marsh'"):
         TOTALS[["marsh"]].shared.chao1()
-    with warns("only one assemblage, and so no pair, in 2023"):
+    with warns("fewer than two assemblages, and so no pair, in 2023"):
         RECORDS.query("year < 2023 or site == 'marsh'").shared.chao1(between="site", by="year")
     with pytest.raises(ValueError, match="consecutive"):
         pd.DataFrame(np.ones((11_000, 2))).shared(species="columns").chao1()

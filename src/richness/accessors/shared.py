@@ -5,15 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from richness.accessors.base import Accessor, Result
 from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
 from richness.estimators.shared import _common, _estimates, _similarity
 from richness.estimators.shared._formulas import ESTIMATORS
-from richness.estimators.shared._pairs import Members
 from richness.tables.comparison import PairChoice, compare
 from richness.tables.labels import Labels
 from richness.tables.layout import By, PerAssemblage
@@ -131,8 +128,7 @@ class SharedAccessor(Accessor[Result]):
         """
         options = Options(level, interval, n_boot, rng, small_sample=small_sample)
         found = compare(self._source, self._layout, EITHER, by, between)
-        members = Members.pick(found.survey.assemblages, np.arange(len(found.groups)))
-        common = _common.common(members, found.groups, found.n_groups, options)
+        common = _common.common(*found.groups_of_members(), found.n_groups, options)
         result: Result = found.labels.report(common, "groups")
         return result
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -11,8 +12,8 @@ import pandas as pd
 
 from richness._problems import TableError, first_few, listing, warn
 from richness.counts.arrays import Array, Data
-from richness.estimators.shared._pairs import Pairs, check_size
-from richness.tables.keys import ROWS, Key, factorize, index_of, join
+from richness.estimators.shared._pairs import Members, Pairs, check_size
+from richness.tables.keys import ROWS, Key, factorize, index_of, join, levels_of
 from richness.tables.labels import Labels, free_name
 from richness.tables.layout import By, Layout, PerAssemblage, is_word
 from richness.tables.reading import as_keys, read
@@ -32,17 +33,22 @@ class Comparison:
     members: Key
     """Each assemblage's label within its group."""
 
+    @cached_property
+    def _named(self) -> Key:
+        """The same with one level, and one code for each distinct label."""
+        return factorize(self.members.labels.to_flat_index(), None, ROWS).take(self.members.codes)
+
     def pairs(
         self, choice: PairChoice, n_methods: int, fraction: PerAssemblage | None = None
     ) -> tuple[Pairs, Labels]:
         if is_word(choice, "all") or is_word(choice, "consecutive"):
             self._warn_of_loners()
             a, b = self._all(n_methods) if is_word(choice, "all") else self._consecutive()
-            groups, codes = self.groups[a], (self.members.codes[a], self.members.codes[b])
+            groups, codes = self.groups[a], (self._named.codes[a], self._named.codes[b])
         else:
             groups, codes = self._listed(choice, n_methods)
             a, b = (self._find(groups, side) for side in codes)
-        parts = [(self.members.labels.rename(name), c) for name, c in zip("ab", codes, strict=True)]
+        parts = [(self._named.labels.rename(name), c) for name, c in zip("ab", codes, strict=True)]
         if (index := self.labels.index) is not None:
             parts.insert(
                 0, (index.set_names([free_name(n, ["a", "b"]) for n in index.names]), groups)
@@ -51,6 +57,11 @@ class Comparison:
         used[a] = used[b] = True
         pairs = Pairs.pick(self.survey.assemblages, a, b, self.survey.fraction(fraction, used[:-1]))
         return pairs, self.labels.of_pairs(index_of(parts))
+
+    def groups_of_members(self) -> tuple[Members, Array]:
+        """The assemblages that the table has, and their groups. In xarray some are only padding."""
+        rows = np.unique(self.survey.grouping.lookup)
+        return Members.pick(self.survey.assemblages, rows), self.groups[rows]
 
     def _all(self, n_methods: int) -> tuple[Array, Array]:
         """In the order of SciPy's condensed distance matrices."""
@@ -62,9 +73,11 @@ class Comparison:
         return np.repeat(order, later), order[second]
 
     def _consecutive(self) -> tuple[Array, Array]:
-        ranks = factorize(self.members.labels, "between", ROWS, sort=True).codes
-        order = np.lexsort((ranks[self.members.codes], self.groups))
-        order = order[~np.asarray(self.members.labels.isna())[self.members.codes[order]]]
+        levels = levels_of(self.members)
+        order = np.lexsort((*(level.codes for level in reversed(levels)), self.groups))
+        order = order[
+            ~np.any([np.asarray(k.labels.isna())[k.codes] for k in levels], axis=0)[order]
+        ]
         within = np.diff(self.groups[order]) == 0
         return order[:-1][within], order[1:][within]
 
@@ -79,7 +92,7 @@ class Comparison:
             )
         check_size(len(listed) * self.n_groups, n_methods)
         wanted = pd.Index([label for pair in listed for label in pair], tupleize_cols=False)
-        codes = self.members.labels.get_indexer(wanted)
+        codes = self._named.labels.get_indexer(wanted)
         if (codes < 0).any():
             raise TableError(
                 f"pairs= names {listing(wanted[codes < 0].unique())}, but the labels are "
@@ -90,23 +103,27 @@ class Comparison:
 
     def _find(self, groups: Array, codes: Array) -> Array:
         """The assemblage with each group and label, or −1 if the table has none."""
-        present = pd.Index(self.groups * len(self.members) + self.members.codes)
+        present = pd.Index(self.groups * len(self._named) + self._named.codes)
         if not present.is_unique:
-            repeated = self.members.labels[self.members.codes[present.duplicated()]].unique()
+            repeated = self._named.labels[self._named.codes[present.duplicated()]].unique()
             raise TableError(f"Several assemblages are labelled {listing(repeated)}. Rename them.")
-        return np.asarray(present.get_indexer(pd.Index(groups * len(self.members) + codes)))
+        return np.asarray(present.get_indexer(pd.Index(groups * len(self._named) + codes)))
 
     def _warn_of_loners(self) -> None:
-        alone = np.flatnonzero(np.bincount(self.groups) == 1)
+        alone = np.flatnonzero(np.bincount(self.groups, minlength=self.n_groups) < 2)
         if len(alone):
             names = first_few((self.labels.name(int(group)) for group in alone), len(alone))
-            warn(f"There is only one assemblage, and so no pair, in {names}.")
+            warn(f"There are fewer than two assemblages, and so no pair, in {names}.")
 
 
 def compare(source: Any, layout: Layout, takes: Sequence[Data], by: By, between: By) -> Comparison:
     survey = read(source, layout, takes, by, as_keys(between))
-    index, units = survey.labels.index, survey.assemblages.units
-    if index is None or not survey.compared:
+    keys, units = (
+        [replace(key, axis=ROWS) for key in survey.grouping.keys],
+        survey.assemblages.units,
+    )
+    compared, held = ([key for key in keys if key.compared == side] for side in (True, False))
+    if not compared:
         raise TableError("by= leaves nothing to compare. Name what to compare with between=.")
     if between is None and units is not None and units.max(initial=0) == 1:
         raise TableError(
@@ -114,17 +131,12 @@ def compare(source: Any, layout: Layout, takes: Sequence[Data], by: By, between:
             "compared.\nName the key that groups them with between=, or give units= if the counts "
             "are incidence frequencies."
         )
-    levels = [
-        factorize(index.get_level_values(i), name, ROWS) for i, name in enumerate(index.names)
-    ]
-    members = join([level for level in levels if level.labels.name in survey.compared])
-    members = Key(members.codes, members.labels.to_flat_index(), ROWS)
-    held = [level for level in levels if level.labels.name not in survey.compared]
+    members, flags = join(compared), [key.compared for key in keys]
     if held:
         groups = join(held)
-        labels = survey.labels.of_groups(groups.labels, survey.compared)
+        labels = survey.labels.of_groups(groups.labels, flags)
         return Comparison(survey, groups.codes, len(groups), labels, members)
-    if len(index) == 1:
+    if len(members.codes) == 1:
         raise TableError(f"There is nothing to compare {listing(members.labels)} with.")
-    labels = survey.labels.of_groups(None, survey.compared)
-    return Comparison(survey, np.zeros(len(index), np.intp), 1, labels, members)
+    labels = survey.labels.of_groups(None, flags)
+    return Comparison(survey, np.zeros(len(members.codes), np.intp), 1, labels, members)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -18,7 +17,16 @@ from richness.tables import names
 from richness.tables.detection import Detector, Plan
 from richness.tables.fields import SIDES, Field, Fields, Side, other
 from richness.tables.groups import Groups, grouper_key, is_grouper, read_groups
-from richness.tables.keys import ENTRIES, ROWS, Key, count_distinct, factorize, join, positional
+from richness.tables.keys import (
+    ENTRIES,
+    ROWS,
+    Key,
+    count_distinct,
+    factorize,
+    join,
+    levels_of,
+    positional,
+)
 from richness.tables.labels import FrameLabels
 from richness.tables.layout import EACH_SAMPLE, Request, as_list, is_word
 from richness.tables.table import Table
@@ -56,7 +64,7 @@ class _Reader:
         fields = self.fields = Fields(self.frame)
         has_field = fields.find(EACH_SAMPLE) is not None
         request = self.request
-        grouped = list(self.groups.key.labels.names) if self.groups else []
+        self.grouped = self.groups.names if self.groups else []
 
         def field(key: Any, argument: str) -> Field | None:
             """None stands for "each sample", and for the samples' axis."""
@@ -66,7 +74,9 @@ class _Reader:
             return None if is_word else fields.require(key, argument)
 
         self.by = list(dict.fromkeys(field(key, "by") for key in request.by))
-        between = [key for key in request.between or () if is_grouper(key) or key not in grouped]
+        between = [
+            key for key in request.between or () if is_grouper(key) or key not in self.grouped
+        ]
         self.between = [field(key, "between") for key in between]
         if request.between is not None and not request.between:
             self.between = [None]
@@ -74,7 +84,7 @@ class _Reader:
             None if is_word(name, EACH_SAMPLE) and not has_field else fields.require(name, "sample")
             for name in as_list(self.request.layout.sample)
         ]
-        grouped_by = map(fields.find, self.groups.names if self.groups else ())
+        grouped_by = map(fields.find, self.grouped)
         self.detector = Detector(
             fields,
             self.request.layout,
@@ -85,10 +95,10 @@ class _Reader:
         self.plan: Plan = self.detector.plan()
 
     def table(self) -> Table:
-        keys = [self._place(self.groups.key, "index")] if self.groups else []
+        keys = self._group_keys()
         for key in self.by:
             keys += [self._by(key)] if key else self._each_sample()
-        compared = self._add_compared(keys)
+        keys += self._compared()
         species = self._place(self.detector.species_key(self.plan), self.plan.side)
         has_samples = not self.plan.long or self._sample_fields
         return Table(
@@ -99,25 +109,30 @@ class _Reader:
             where=self._where,
             labels=partial(FrameLabels, as_index=not self.groups or self.groups.as_index),
             long=self.plan.long,
-            compared=compared,
         )
 
-    def _add_compared(self, keys: list[Key]) -> list[Hashable]:
-        """Extend `keys` by those that `.shared` compares, and name their levels."""
-        held = {name for key in keys for name in key.labels.names}
-        compared = [n for n in self.request.between or () if not is_grouper(n) and n in held]
+    def _group_keys(self) -> list[Key]:
+        """A GroupBy's key or, if `between` names any of its levels, a key for each level."""
+        if not self.groups:
+            return []
+        key = self._place(self.groups.key, "index")
+        named = [n for n in self.request.between or () if not is_grouper(n) and n in self.grouped]
+        if not named:
+            return [key]
+        return [replace(level, compared=level.labels.name in named) for level in levels_of(key)]
+
+    def _compared(self) -> list[Key]:
+        keys = []
         for source in self.between:
             if source is None and not self._sample_fields:
                 raise TableError(
                     "Name the key whose values are to be compared with between=.\n"
                     f"The columns are {listing(self.fields.column_names)}."
                 )
-            for key in [self._by(source).trimmed()] if source else self._each_sample():
-                if None in key.labels.names:
-                    key = replace(key, labels=key.labels.to_flat_index().rename(EACH_SAMPLE))
-                keys.append(key)
-                compared += [name for name in key.labels.names if name not in held]
-        return compared
+            if source in self.by:
+                raise TableError("by= and between= name the same key. Leave it out of by=.")
+            keys += [self._by(source).trimmed()] if source else self._each_sample()
+        return [replace(key, compared=True) for key in keys]
 
     @cached_property
     def _rows(self) -> Array | None:
@@ -199,10 +214,14 @@ class _Reader:
         labels, positions = self.fields.axis(side), self._positions(side)
         if positions is not None:
             labels = labels[positions]
+        keyed: Any = [f.position for f in self.fields.levels(side) if f in self.detector.keys]
+        if len(keyed) < labels.nlevels:
+            labels = labels.droplevel(keyed)
+        else:
+            labels = labels.to_flat_index().rename(None)
         if labels.nlevels == 1:
-            labels = labels.infer_objects().rename(
-                EACH_SAMPLE if labels.name is None else labels.name
-            )
+            name = EACH_SAMPLE if labels.name is None else labels.name
+            labels = labels.infer_objects().rename(name)
         return positional(labels, ROWS)
 
     def _each_sample(self) -> list[Key]:
@@ -210,14 +229,15 @@ class _Reader:
             raise TableError(
                 'by="sample" needs to know the samples. Name what identifies one with sample=.'
             )
-        keys = self._sample_keys()
+        pairs = zip(self._sample_fields, self._sample_keys(), strict=True)
+        keys = [key for source, key in pairs if source not in self.detector.keys]
         if not self.declared and not self.plan.long:
             # A wide table's samples go by their names, where a column or level holds them.
             side = other(self.plan.side)
             named = self.detector.named(names.is_sample, side)
             if isinstance(self.frame.index, pd.RangeIndex):
                 named += self.detector.named(names.is_place, side)
-            columns = (each for each in named if each.is_column and each not in self.by)
+            columns = (each for each in named if each.is_column and each not in self.detector.keys)
             if label := next((each for each in columns if self._is_distinct(each, [])), None):
                 keys[-1] = self._key(label)
         by_axis = ([key for key in keys if key.axis == axis] for axis in (ENTRIES, ROWS))

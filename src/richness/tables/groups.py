@@ -25,7 +25,7 @@ class Groups:
 
 def is_grouper(key: object) -> bool:
     """Whether a key is something for pandas to group by, rather than a name."""
-    kinds = (pd.Grouper, pd.Series, np.ndarray, pd.Categorical, Mapping)
+    kinds = (pd.Grouper, pd.Series, np.ndarray, pd.api.extensions.ExtensionArray, Mapping)
     return isinstance(key, kinds) or callable(key)
 
 

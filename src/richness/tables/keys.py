@@ -24,6 +24,8 @@ class Key:
     """Positions in `labels`."""
     labels: pd.Index[Any]
     axis: int
+    compared: bool = False
+    """Whether its labels are those that `.shared` compares."""
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -34,7 +36,7 @@ class Key:
     def trimmed(self) -> Key:
         """Without the labels that no position has."""
         codes, used = compress(self.codes, len(self))
-        return Key(codes, self.labels[used], self.axis)
+        return replace(self, codes=codes, labels=self.labels[used])
 
 
 def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key:
@@ -99,13 +101,18 @@ def index_of(parts: Iterable[tuple[pd.Index[Any], Array]]) -> pd.Index[Any]:
         return parts[0][0].take(parts[0][1])
     levels: list[Any] = []
     codes: list[Any] = []
-    names = []
     for labels, positions in parts:
-        for i, name in enumerate(labels.names):
-            if name is None or name not in names:
-                level_codes, level = pd.factorize(labels.get_level_values(i))
-                levels.append(level)
-                codes.append(level_codes[positions])
-                names.append(name)
-    index = pd.MultiIndex(levels=levels, codes=codes, names=names, verify_integrity=False)
-    return index if len(levels) > 1 else index.get_level_values(0)
+        for i in range(labels.nlevels):
+            level_codes, level = pd.factorize(labels.get_level_values(i))
+            levels.append(level)
+            codes.append(level_codes[positions])
+    names = [name for labels, _ in parts for name in labels.names]
+    return pd.MultiIndex(levels=levels, codes=codes, names=names, verify_integrity=False)
+
+
+def levels_of(key: Key) -> list[Key]:
+    """A sorted key for each level of a key's labels."""
+    return [
+        factorize(key.labels.get_level_values(i), name, key.axis, sort=True).take(key.codes)
+        for i, name in enumerate(key.labels.names)
+    ]

@@ -183,16 +183,10 @@ class _Reader:
             cells=self._cells,
             species=self._key(self.species),
             samples=partial(self._sample_keys, samples, pooled) if samples else None,
-            keys=keys,
+            keys=[replace(k, compared=dim in compared) for dim, k in zip(sizes, keys, strict=True)],
             where=self._where,
             labels=partial(DatasetLabels, sizes=sizes, coords=coords),
             complete=True,
-            compared=[
-                level
-                for dim, key in zip(sizes, keys, strict=True)
-                if dim in compared
-                for level in key.labels.names
-            ],
         )
 
     def _compared(self, kept: list[Hashable], samples: list[xr.DataArray]) -> list[Hashable]:
@@ -294,7 +288,9 @@ class _Reader:
 
     def _key(self, source: xr.DataArray, sort: bool = False) -> Key:
         sort = sort and not is_word(source.name, EACH_SAMPLE)
-        key = factorize(source.to_numpy().ravel(), source.name, ENTRIES, sort)
+        is_categorical = isinstance(source.dtype, pd.CategoricalDtype)
+        values = source.to_index() if is_categorical else source.to_numpy().ravel()
+        key = factorize(values, source.name, ENTRIES, sort)
         if source.dims == self.species.dims:
             return key
         if self.species.dims[0] in source.dims:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import prod
 from numbers import Real
@@ -30,8 +30,8 @@ class Labels(ABC):
         """Label columns that are one value an assemblage, or assemblages × `inner`."""
 
     @abstractmethod
-    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
-        """The labels of the groups that remain when the `compared` levels are taken away."""
+    def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
+        """The labels of the groups that remain without the keys that are `compared`."""
 
     @abstractmethod
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
@@ -55,17 +55,9 @@ class Labels(ABC):
 
     def align(self, name: str, value: object, needed: Array, fill: float) -> Array:
         """An option's value for each assemblage. Those not `needed` may lack one."""
-        if isinstance(value, xr.DataArray):
-            value = value.to_series() if value.ndim else value.item()
-        if isinstance(value, Real) and not isinstance(value, bool):
-            return np.full(len(needed), float(value))
-        if isinstance(value, Mapping):
-            value = pd.Series(dict(value))
+        value = labelled(name, value)
         if not isinstance(value, pd.Series):
-            raise TypeError(
-                f"{name} must be a number, or a Series, dict or DataArray labelled by "
-                f"assemblage, not {type(value).__name__}."
-            )
+            return np.full(len(needed), value)
         if not value.index.is_unique:
             repeated = value.index[value.index.duplicated()].unique()
             raise TableError(f"{name} has several values for {listing(repeated)}.")
@@ -107,7 +99,7 @@ class Labels(ABC):
 class FrameLabels(Labels):
     as_index: bool = True
 
-    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
+    def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
         return replace(self, index=index)
 
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
@@ -136,10 +128,10 @@ class DatasetLabels(Labels):
     sizes: Mapping[Hashable, int]
     coords: xr.Dataset
 
-    def of_groups(self, index: pd.Index[Any] | None, compared: Collection[Hashable]) -> Labels:
-        gone = {dim for name in compared if name in self.coords for dim in self.coords[name].dims}
-        sizes = {dim: n for dim, n in self.sizes.items() if dim not in gone and dim not in compared}
-        return DatasetLabels(index, sizes, self.coords.drop_dims(gone))
+    def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
+        gone = [dim for dim, is_gone in zip(self.sizes, compared, strict=True) if is_gone]
+        sizes = {dim: size for dim, size in self.sizes.items() if dim not in gone}
+        return DatasetLabels(index, sizes, self.coords.drop_dims(gone, errors="ignore"))
 
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
         sizes, coords = self._giving_way(["a", "b", "pair"])
@@ -165,6 +157,22 @@ class DatasetLabels(Labels):
                 for name, values in columns.items()
             }
         )
+
+
+def labelled(name: str, value: object) -> float | pd.Series[Any]:
+    """An option that may differ between assemblages, as one number or a Series."""
+    if isinstance(value, xr.DataArray | np.ndarray) and not value.ndim:
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return float(value)
+    if isinstance(value, xr.DataArray):
+        return value.to_series()
+    if isinstance(value, Mapping | pd.Series):
+        return value if isinstance(value, pd.Series) else pd.Series(dict(value))
+    raise TypeError(
+        f"{name} must be a number, or a Series, dict or DataArray labelled by assemblage, "
+        f"not {type(value).__name__}."
+    )
 
 
 def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:

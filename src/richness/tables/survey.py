@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,8 +27,7 @@ DENOISED_READS = 1_000
 class Survey:
     assemblages: Assemblages
     labels: Labels
-    compared: Sequence[Hashable] = ()
-    """The levels of the assemblages' index whose labels `.shared` compares."""
+    grouping: Grouping
 
     def fraction(self, value: PerAssemblage | None, used: Array | bool = True) -> Array | None:
         """The fraction sampled in each assemblage. Those empty or not `used` need none."""
@@ -61,7 +59,7 @@ def assemble(table: Table, layout: Layout, kind: Data | None) -> Survey:
         assemblages = _incidences(table, grouping, samples, layout, labels)
     else:
         assemblages = _abundances(table, grouping, layout)
-    return Survey(assemblages, labels, table.compared)
+    return Survey(assemblages, labels, grouping)
 
 
 def is_binary(cells: Matrix) -> bool:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
@@ -37,8 +37,6 @@ class Table:
     long: bool = False
     complete: bool = False
     """Whether every combination of the keys is an assemblage, even one that never occurs."""
-    compared: Sequence[Hashable] = ()
-    """The levels of the assemblages' index whose labels `.shared` compares."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,12 @@ class Grouping:
     entries: Array
     lookup: Array
     size: int
-    index: pd.Index[Any] | None
+    keys: list[Key]
+    """The table's keys, with a code for each assemblage."""
+
+    @property
+    def index(self) -> pd.Index[Any] | None:
+        return index_of((key.labels, key.codes) for key in self.keys) if self.keys else None
 
     def at(self, rows: Array | int, entries: Array | slice) -> Array:
         if self.lookup.shape[0] == 1:
@@ -62,7 +65,7 @@ def group(keys: Sequence[Key], shape: tuple[int, int], complete: bool = False) -
     rows, row_parts = combinations((key for key in keys if key.axis == ROWS), shape[0])
     entries, entry_parts = combinations((key for key in keys if key.axis == ENTRIES), shape[1])
     if not keys:
-        return Grouping(rows, entries, np.zeros((1, 1), np.intp), 1, None)
+        return Grouping(rows, entries, np.zeros((1, 1), np.intp), 1, [])
     grid = np.broadcast_arrays(
         *(
             row_parts.pop(0)[:, None] if key.axis == ROWS else entry_parts.pop(0)[None, :]
@@ -78,5 +81,5 @@ def group(keys: Sequence[Key], shape: tuple[int, int], complete: bool = False) -
         order = np.lexsort([part.ravel() for part in reversed(grid)])
         lookup = np.argsort(order).reshape(grid[0].shape)
         codes = [part.ravel()[order] for part in grid]
-    index = index_of(zip((key.labels for key in keys), codes, strict=True))
-    return Grouping(rows, entries, np.asarray(lookup), len(index), index)
+    keys = [replace(key, codes=own) for key, own in zip(keys, codes, strict=True)]
+    return Grouping(rows, entries, np.asarray(lookup), len(codes[0]), keys)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -188,6 +189,8 @@ def test_huge_counts_stay_exact():
 
 
 def test_refusals():
+    with refused("by position"):
+        shared.chao1(pd.Series({"a": 1, "b": 2}), pd.Series({"b": 1, "a": 2}))
     with refused("2 species and y has 3"):
         shared.chao1([1, 2], [1, 2, 3])
     with refused("all 4 samples"):

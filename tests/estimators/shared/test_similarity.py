@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from richness import estimators
 from richness.estimators import Note, shared
-from tests.support import pair_counts, quietly
+from tests.support import pair_counts, quietly, warns
 
 X = [1, 1, 2, 2, 5, 9, 0, 0, 1, 2, 7]
 Y = [1, 2, 2, 3, 1, 4, 6, 2, 0, 0, 0]
@@ -69,6 +69,11 @@ def test_standard_errors_are_near_the_true_spread_in_large_samples(units):
 def test_complete_lists_leave_no_doubt():
     result = shared.similarity([50, 60, 70, 0], [80, 0, 40, 90])["jaccard"]
     assert result[:5] == (0.5, 0.5, 0, 0.5, 0.5)
+
+
+def test_morisita_of_singletons_has_no_value():
+    with warns("too_small"):
+        assert np.isnan(shared.similarity([1, 1, 0], [0, 1, 1])["morisita"].estimate)
 
 
 def test_unknown_indices():

@@ -139,6 +139,12 @@ def _sides(name: str, value: Any) -> tuple[Any, Any]:
 def _read(
     x: ArrayLike, y: ArrayLike, units: Sides | None, fraction: Sides | None, n_methods: int
 ) -> tuple[Pairs, _input.Shape]:
+    labels = [getattr(side, "axes", [None])[-1] for side in (x, y)]
+    if labels[0] is not None and labels[1] is not None and not labels[0].equals(labels[1]):
+        raise TableError(
+            "x and y label their species differently, and these functions match them by position."
+            "\nAlign them first, or use the .shared accessor, which matches by label."
+        )
     sides, shapes = zip(*map(_input.read, (x, y), _sides("units", units)), strict=True)
     widths = [side.totals.shape[1] for side in sides]
     if widths[0] != widths[1]:

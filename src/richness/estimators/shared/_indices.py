@@ -57,4 +57,6 @@ def morisita(block: Block, squares: Array, corrected: bool = True) -> Array:
         for square, n in zip(block.pairs.both(squares), totals, strict=True)
     )
     index = 2 * block.products / (totals[0] * totals[1]) / simpson
-    return np.where(block.products > 0, np.minimum(index, 1), 0)
+    return np.where(
+        block.products > 0, np.where(np.isfinite(index), np.minimum(index, 1), np.nan), 0
+    )

@@ -13,6 +13,7 @@ from richness.counts.totals import row_squares, row_sums
 from richness.estimators import _draws
 from richness.estimators._algebra import ratio
 from richness.estimators._estimator import EITHER, method_names
+from richness.estimators._notes import Note
 from richness.estimators._options import Options
 from richness.estimators.shared._estimates import Collector, Estimate
 from richness.estimators.shared._indices import morisita, overlap, richness, shared_share
@@ -51,7 +52,8 @@ def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[
             limits = estimates[i] + np.c_[[-options.z, options.z]] * se[i, at]
             result.figures[:, at] = estimates[i], se[i, at], *limits.clip(0, 1)
             result.observed[at], result.coverage[at] = observed[i], block.coverage
-            result.note[at] = data_notes(symbols, block.coverage)
+            notes = data_notes(symbols, block.coverage)
+            result.note[at] = np.where(np.isnan(estimates[i]), np.uint16(Note.TOO_SMALL), notes)
     return {name: result.result() for name, result in out.items()}
 
 
