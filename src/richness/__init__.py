@@ -12,7 +12,8 @@ all         5      9.05
 import importlib as _importlib
 import typing as _typing
 
-from richness import datasets, estimators
+from richness import datasets, estimators, simulate
+from richness._misidentification import Misidentification
 from richness._problems import RichnessWarning, TableError
 from richness._tallies import from_frequency_counts
 from richness.accessors import registration as _registration
@@ -23,12 +24,14 @@ if _typing.TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Misidentification",
     "RichnessWarning",
     "TableError",
     "datasets",
     "estimators",
     "from_frequency_counts",
     "schemas",
+    "simulate",
 ]
 
 _registration.register()

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from richness._misidentification import Errors, rates_for
 from richness.accessors.base import Accessor, Result
 from richness.counts.tally import tally
 from richness.estimators import _richness
 from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
 from richness.estimators._formulas import ESTIMATORS
+from richness.estimators._misidentification.estimates import misidentified
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
 from richness.tables.labels import Labels
@@ -66,6 +68,37 @@ class RichnessAccessor(Accessor[Result]):
         options = Options(level, interval, n_boot, rng, cutoff, small_sample)
         labels, results = self._estimate(methods, by, fraction, options)
         result: Result = labels.report_methods(results)
+        return result
+
+    @documented
+    def misidentified(
+        self, error: Errors, *, by: By = None, level: float = 0.95, n_boot: int = 200, rng: Seed = 0
+    ) -> Result:
+        """Richness from incidence data in which some species were misnamed (Yen & Chiu 2020).
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `richness.estimators.Estimate`, for three methods. `chao2` takes the
+            records as they are, `corrected` applies it to the counts with the errors undone,
+            and `adjusted`, the one to report, also removes the bias that their noise adds.
+
+        Examples
+        --------
+        >>> import richness
+        >>> error = richness.Misidentification.from_checklist(present=40, found=35, foreign=1)
+        >>> weeds = richness.datasets.paddy_weeds().richness(units=12)
+        >>> weeds.misidentified(error)[["observed", "estimate"]].round(2)
+                   observed  estimate
+        method
+        chao2         74.00     92.38
+        corrected     83.64    108.78
+        adjusted      83.64    105.36
+        """
+        options = Options(level, n_boot=n_boot, rng=rng)
+        survey = read(self._source, self._layout, ["incidence"], by)
+        results = misidentified(survey.assemblages, *rates_for(error, survey), options)
+        result: Result = survey.labels.report_methods(results)
         return result
 
     @documented
