@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 
 from richness.estimators import _draws
@@ -20,3 +21,9 @@ def test_multinomial_has_the_right_moments():
     p = expected[0] / 120
     np.testing.assert_allclose(draws.mean(axis=0), expected[0], atol=0.05)
     np.testing.assert_allclose(np.cov(draws.T), 120 * (np.diag(p) - np.outer(p, p)), atol=0.6)
+
+
+def test_steady_spread_is_the_normal_one_and_ignores_outliers():
+    draws = np.tile(stats.norm(0, 3).ppf((np.arange(400) + 0.5) / 400), (2, 1))
+    draws[1, -2:] = 1e9, np.nan
+    assert _draws.steady_spread(draws) == pytest.approx([3, 3], rel=0.02)

@@ -7,6 +7,8 @@ turns on one random stream.
 
 from __future__ import annotations
 
+from statistics import NormalDist
+
 import numpy as np
 import scipy
 
@@ -86,3 +88,18 @@ def spread(draws: Array) -> Array:
     mean = np.where(finite, draws, 0).sum(axis=-1) / n
     squares = (np.where(finite, draws - mean[..., None], 0) ** 2).sum(axis=-1)
     return np.where(n > 1, np.sqrt(squares / (n - 1)), np.nan)
+
+
+def steady_spread(draws: Array, tail: float = 0.1) -> Array:
+    """The same, winsorized, and scaled to agree with it for normal draws.
+
+    Where a few draws divide by almost nothing, those few would otherwise decide the result.
+    """
+    last = np.maximum(np.isfinite(draws).sum(axis=-1, keepdims=True) - 1, 0)
+    cut = np.floor(tail * last).astype(int)
+    ordered = np.sort(draws, axis=-1)
+    low, high = (np.take_along_axis(ordered, at, axis=-1) for at in (cut, last - cut))
+    z = NormalDist().inv_cdf(1 - tail)
+    kept = 1 - 2 * z * NormalDist().pdf(z) + 2 * tail * (z * z - 1)
+    steady = spread(draws.clip(low, high)) / np.sqrt(kept)
+    return np.where((low < high)[..., 0] & (cut[..., 0] > 0), steady, spread(draws))

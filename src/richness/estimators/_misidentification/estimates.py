@@ -97,5 +97,7 @@ def _fit(
             drawn = several_observers.redraw(f[rows], size[rows], *drawing)
         else:
             drawn = one_observer.redraw(counts, size, n, *drawing)
-        se[:, rows] = [_draws.spread(each(*drawn, k[rows, None])) for each in _FORMULAS.values()]
+        se[:, rows] = [
+            _draws.steady_spread(each(*drawn, k[rows, None])) for each in _FORMULAS.values()
+        ]
     return counts, unstable, se
