@@ -1,0 +1,42 @@
+"""The settings that the papers simulated, and the figures they print."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Setting(NamedTuple):
+    """One cell of a study. `size` counts individuals or samples, and `rate` is that of errors."""
+
+    study: str
+    models: str
+    truth: int
+    size: int
+    rate: float = 0.0
+
+    def __str__(self) -> str:
+        errors = f", error rate {self.rate:g}" if self.rate else ""
+        return f"{self.study} {self.models}, truth {self.truth}, size {self.size}{errors}"
+
+
+KEYS = [*Setting._fields, "method"]
+
+
+@cache
+def figures() -> pd.DataFrame:
+    """A row for each setting and method, blank where the paper prints nothing."""
+    path = Path(__file__).with_name("published.csv")
+    return pd.read_csv(path, dtype={"study": str}, index_col=KEYS)
+
+
+def settings(study: str) -> list[Setting]:
+    return [
+        Setting(*key) for key in figures().index.droplevel("method").unique() if key[0] == study
+    ]
+
+
+def methods(setting: Setting) -> list[str]:
+    """The estimators that the paper reports for a setting."""
+    return [key[-1] for key in figures().index if key[:-1] == setting and key[-1] != "observed"]
