@@ -10,7 +10,10 @@ import pandas as pd
 import scipy
 from pandas.api.types import is_complex_dtype, is_numeric_dtype
 
-from richness.counts.arrays import Array, Matrix
+from richness.counts.arrays import Array, Matrix, blocks, side_by_side
+
+_COPIED_WHOLE = 2**19
+"""Cells. A larger frame that must be copied goes into the narrowest type that holds it."""
 
 
 def holds_numbers(dtype: Any) -> bool:
@@ -19,16 +22,31 @@ def holds_numbers(dtype: Any) -> bool:
 
 def frame_cells(frame: pd.DataFrame, transpose: bool = False) -> Matrix:
     """The cells, with NaN for blanks. Text that is no number stays, in an object array."""
+    if frame.shape[1] == 1 and (column := frame.to_numpy()).dtype.kind in "iuf":
+        return column.T if transpose else column
     dtypes = set(frame.dtypes)
     if dtypes and all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in dtypes):
         return _sparse_cells(frame, transpose)
     if not all(map(holds_numbers, dtypes)):
         cells = array_cells(frame.to_numpy(object))
-    elif all(isinstance(dtype, np.dtype) for dtype in dtypes):
-        cells = array_cells(frame.to_numpy(np.result_type(np.uint8, *dtypes)))
+    elif frame.size <= _COPIED_WHOLE or _is_one_array(frame):
+        cells = _numbers(frame, dtypes)
     else:
-        cells = frame.to_numpy(float, na_value=np.nan)
+        runs = blocks(frame.shape[1], len(frame), _COPIED_WHOLE)
+        cells = side_by_side((_numbers(frame.iloc[:, run], dtypes) for run in runs), frame.shape)
     return cells.T if transpose else cells
+
+
+def _numbers(frame: pd.DataFrame, dtypes: set[Any]) -> Array:
+    if all(isinstance(dtype, np.dtype) for dtype in dtypes):
+        return array_cells(frame.to_numpy(np.result_type(*dtypes or [np.uint8])))
+    return frame.to_numpy(float, na_value=np.nan)
+
+
+def _is_one_array(frame: pd.DataFrame) -> bool:
+    """Whether pandas can hand over the cells without copying them."""
+    top = frame.iloc[:1]
+    return np.may_share_memory(top.to_numpy(), top.to_numpy())
 
 
 def array_cells(cells: Array) -> Array:
@@ -63,7 +81,9 @@ def blank_labels(labels: pd.Index[Any]) -> Array:
     blank = np.asarray(labels.isna())
     if holds_numbers(labels.dtype):
         return blank
-    spaces = [isinstance(label, str) and not label.strip() for label in labels.to_numpy(object)]
+    spaces = [
+        isinstance(label, str) and not label.strip() for label in labels.to_numpy(object).tolist()
+    ]
     return np.asarray(blank | np.array(spaces, bool))
 
 

@@ -12,7 +12,6 @@ import pandas as pd
 from richness._problems import TableError, first_few, listing, show
 from richness.counts.arrays import Array
 from richness.counts.tally import tally
-from richness.counts.totals import row_sums
 from richness.estimators._misidentification import one_observer, several_observers
 from richness.estimators._misidentification.model import Rates
 from richness.tables import names
@@ -184,7 +183,7 @@ def _refuse_tests(tests: pd.DataFrame, cause: str, is_labelled: bool) -> None:
 def rates_for(error: Errors, survey: Survey) -> tuple[Rates, bool]:
     """Each assemblage's rates, and whether they are those of several observers."""
     fields, several = _fields(error)
-    n, needed = survey.assemblages.units, row_sums(survey.assemblages.totals) > 0
+    n, needed = survey.assemblages.units, survey.assemblages.total > 0
     e, r, plot, team = (survey.labels.align("error", value, needed, 0) for value in fields)
     if several and n is not None:
         differ = np.flatnonzero(needed & (n > 1) & (team > 0) & (team != n))

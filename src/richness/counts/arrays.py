@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -27,6 +27,40 @@ def blocks(length: int, cells_each: int, budget: int = BLOCK_CELLS) -> Iterator[
     """Cut `length` items of `cells_each` cells into runs of about `budget` cells."""
     step = max(1, budget // max(1, cells_each))
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
+
+
+def row_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[slice]:
+    """Runs of rows that hold about `budget` cells."""
+    return blocks(matrix.shape[0], stored(matrix).size // max(matrix.shape[0], 1), budget)
+
+
+def runs(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[Array]:
+    """The stored cells a block at a time, as they lie in memory."""
+    cells = stored(matrix)
+    cells = cells.T if abs(cells.strides[0]) < abs(cells.strides[-1]) else cells
+    return (cells[block] for block in blocks(len(cells), cells[:1].size, budget))
+
+
+def side_by_side(parts: Iterable[Array], shape: tuple[int, int]) -> Array:
+    """Join runs of columns, in the narrowest type that holds their numbers exactly."""
+    joined, start = np.empty(shape, np.uint8, order="F"), 0
+    for part in parts:
+        joined = joined.astype(np.result_type(joined, _narrowest(part)), copy=False)
+        joined[:, start : start + part.shape[1]] = part
+        start += part.shape[1]
+    return joined
+
+
+@np.errstate(all="ignore")
+def _narrowest(cells: Array) -> np.dtype[Any]:
+    low, high = cells.min(initial=0), cells.max(initial=0)
+    if low >= 0 and high < 2**32:
+        whole = np.min_scalar_type(int(high))
+        if cells.dtype.kind != "f" or np.array_equal(cells.astype(whole), cells):
+            return whole
+    if cells.dtype.kind == "f" and np.array_equal(cells.astype(np.float32), cells, equal_nan=True):
+        return np.dtype(np.float32)
+    return cells.dtype
 
 
 def stored(matrix: Matrix) -> Array:
@@ -60,7 +94,7 @@ def sparse_rows(matrix: Matrix, rows: Array) -> Sparse:
 def nonzero(matrix: Matrix) -> tuple[Array, Array, Array]:
     """Row, column and value of each cell that is not zero."""
     if isinstance(matrix, np.ndarray):
-        rows, columns = np.nonzero(matrix)
+        rows, columns = np.nonzero(matrix != 0)
         return rows, columns, matrix[rows, columns]
     keep = matrix.data != 0
     return stored_rows(matrix)[keep], matrix.indices[keep], matrix.data[keep]

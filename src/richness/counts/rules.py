@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from richness._problems import SHOWN, TableError, first_few, show
-from richness.counts.arrays import Array, Matrix, blocks, stored, stored_rows
+from richness.counts.arrays import Array, Matrix, runs, stored, stored_rows
+from richness.counts.threads import in_threads
 
 LARGEST_COUNT = 10**15
 """Whole numbers up to here are exact in float64."""
@@ -85,6 +86,12 @@ def extremes(matrix: Matrix) -> Array:
         return np.zeros(1)
     if cells.dtype == object:
         return cells[_is_text(cells)][:1]
+    if cells.dtype.kind in "iu":
+        # Read as unsigned, a negative number is the largest of all: one pass finds either.
+        unsigned = cells.view(cells.dtype.str.replace("i", "u"))
+        largest = max(in_threads(np.max, runs(unsigned, 2**21)))
+        if largest <= np.iinfo(cells.dtype).max:
+            return np.array([largest], float)
     found = [cells.min(), cells.max()]  # Both are NaN if any cell is.
     if cells.dtype.kind == "f":
         found.extend(_first_fraction(cells))
@@ -92,11 +99,10 @@ def extremes(matrix: Matrix) -> Array:
 
 
 def _first_fraction(cells: Array) -> Array:
-    cells = cells.T if cells.flags.f_contiguous else cells
-    for block in blocks(len(cells), cells[0].size):
-        broken = WHOLE.broken(cells[block])
+    for run in runs(cells):
+        broken = WHOLE.broken(run)
         if broken.any():
-            return np.asarray(cells[block][broken][:1])
+            return np.asarray(run[broken][:1])
     return np.empty(0)
 
 

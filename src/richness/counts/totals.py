@@ -5,32 +5,26 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from richness.counts.arrays import Array, Matrix, Sparse, blocks
+from richness.counts.arrays import Array, Matrix, blocks, side_by_side, with_cells
 
 
-def pool_rows(matrix: Matrix, groups: Array, n_groups: int) -> Matrix:
-    """Add up the rows that belong to each group."""
+def pool_rows(matrix: Matrix, groups: Array, n_groups: int, detections: bool = False) -> Matrix:
+    """Add up the rows that belong to each group, or count their cells above zero."""
     n_rows, n_species = matrix.shape
     if n_groups == n_rows and np.array_equal(groups, np.arange(n_rows)):
-        return matrix
+        return matrix > 0 if detections else matrix
     membership = scipy.sparse.csr_array(
         (np.ones(n_rows, np.int64), (groups, np.arange(n_rows))), shape=(n_groups, n_rows)
     )
     if not isinstance(matrix, np.ndarray):
-        return scipy.sparse.csr_array(membership @ matrix.astype(np.int64, copy=False))
-    totals = np.empty((n_groups, n_species), np.int64)
-    for block in blocks(n_species, n_rows):
-        totals[:, block] = membership @ matrix[:, block].astype(np.int64, order="C")
-    return totals
+        cells = matrix.data > 0 if detections else matrix.data
+        return scipy.sparse.csr_array(membership @ with_cells(matrix, cells.astype(np.int64)))
 
+    def pooled(part: Array) -> Array:
+        return np.asarray(membership @ (part > 0 if detections else part).astype(np.int64, "C"))
 
-def pool_records(groups: Array, species: Array, counts: Array, shape: tuple[int, int]) -> Sparse:
-    """Add up the records of each group and species."""
-    totals = scipy.sparse.coo_array(
-        (counts.astype(np.int64), (groups, species)), shape=shape
-    ).tocsr()
-    totals.sum_duplicates()
-    return totals
+    parts = (pooled(matrix[:, block]) for block in blocks(n_species, n_rows))
+    return side_by_side(parts, (n_groups, n_species))
 
 
 def row_sums(matrix: Matrix) -> Array:

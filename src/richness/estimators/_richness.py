@@ -10,9 +10,8 @@ import numpy as np
 
 from richness.counts.arrays import Array
 from richness.counts.tally import Assemblages, Tally, tally
-from richness.counts.totals import row_squares
 from richness.estimators import _formulas
-from richness.estimators._estimator import Classes, Estimator
+from richness.estimators._estimator import Classes, Estimator, symbols_of
 from richness.estimators._notes import LOW_COVERAGE, Note, flags
 from richness.estimators._options import Options, check_fraction
 from richness.estimators._uncertainty import LAST_FAINT_COUNT, Faintness, chance_missed, fit
@@ -80,9 +79,9 @@ def estimate(
     fraction: Array | None = None,
 ) -> dict[str, Estimate]:
     """One result for each estimator, from a single tally."""
-    counts = tally(assemblages, max(options.cutoff, LAST_FAINT_COUNT))
+    counts = tally(assemblages, max(_depth(each, options) for each in estimators))
     classes = _classes(counts, options, fraction)
-    faintness = partial(_faintness, counts)
+    faintness = partial(_faintness, assemblages, counts)
     observed, (f1, f2) = counts.observed, counts.classes.T[:2]
     coverage, data_notes = _coverage_and_notes(counts)
     results = {}
@@ -100,11 +99,11 @@ def estimate(
 
 @np.errstate(all="ignore")
 def summarize(assemblages: Assemblages, options: Options) -> Summary:
-    counts = tally(assemblages, max(options.cutoff, LAST_FAINT_COUNT))
+    counts = tally(assemblages, max(options.cutoff, 2))
     symbols = _classes(counts, options, None).symbols
     R, m, s = symbols["R"], symbols["m"], symbols["s"]
     total = counts.total.astype(float)
-    _, cv = _coverage_and_cv(counts, symbols["D"], total, row_squares(assemblages.totals) - total)
+    _, cv = _coverage_and_cv(counts, symbols["D"], total, assemblages.squares - total)
     rare_coverage, rare_cv = _coverage_and_cv(counts, R, m, s)
     coverage, note = _coverage_and_notes(counts)
     failed = np.isnan(coverage)
@@ -124,6 +123,12 @@ def summarize(assemblages: Assemblages, options: Options) -> Summary:
     )
 
 
+def _depth(estimator: Estimator, options: Options) -> int:
+    """Up to which count the classes must be kept apart."""
+    needs = {"f3": 3, "f4": 4, "head": LAST_FAINT_COUNT, "R": options.cutoff}
+    return max(2, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula)))
+
+
 def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes:
     x = np.arange(1, counts.classes.shape[1] + 1)
     rare = x <= options.cutoff
@@ -140,9 +145,11 @@ def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes
     return Classes(counts.classes.astype(float), weights, constants)
 
 
-def _faintness(counts: Tally, rows: Array) -> Faintness:
+def _faintness(assemblages: Assemblages, counts: Tally, rows: Array) -> Faintness:
+    deep = counts.classes.shape[1] > LAST_FAINT_COUNT
+    classes = counts.classes[rows] if deep else tally(assemblages, LAST_FAINT_COUNT, rows).classes
     x = np.arange(1, LAST_FAINT_COUNT + 1)
-    p, f = chance_missed(x), counts.classes[rows, :LAST_FAINT_COUNT]
+    p, f = chance_missed(x), classes[:, :LAST_FAINT_COUNT]
     return Faintness(f @ p, f @ (p * (1 - p)) - (f @ (x * p)) ** 2 / counts.total[rows])
 
 

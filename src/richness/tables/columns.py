@@ -53,11 +53,12 @@ def sort_columns(fields: Fields, used: Collection[int]) -> Columns:
     columns = Columns(fields)
     dtypes = fields.frame.dtypes.tolist()
     numeric = {dtype for dtype in set(dtypes) if holds_numbers(dtype)}
+    metadata = {i for i in fields.notable if names.is_metadata(fields.column_names[i])}
     for position, (name, dtype) in enumerate(zip(fields.column_names, dtypes, strict=True)):
         if position in used:
             continue
         if dtype in numeric:
-            (columns.metadata if names.is_metadata(name) else columns.counts).append(position)
+            (columns.metadata if position in metadata else columns.counts).append(position)
         elif dtype.kind in "mM" or names.describes_survey(name):
             columns.text.append(position)
         else:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
 from richness._problems import TableError, listing, show, warn
+from richness.counts.threads import in_threads
 from richness.tables import names
 from richness.tables.columns import Columns, sort_columns
 from richness.tables.fields import SIDES, Field, Fields, Side, other
 from richness.tables.keys import ENTRIES, Key, count_distinct, join, positional
 from richness.tables.layout import Layout, as_list, is_list, is_word
+
+_WORTH_THREADS = 100_000
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,11 @@ class Detector:
             self._keys[source, sort] = self.fields.key(source, sort)
         return self._keys[source, sort]
 
+    def code_ahead(self, wanted: Iterable[tuple[Field, bool]]) -> None:
+        """Work out several keys side by side, since that is most of reading a long table."""
+        if len(self.fields.frame) >= _WORTH_THREADS:
+            in_threads(lambda each: self.key(*each), dict.fromkeys(wanted))
+
     def named(self, test: Callable[[Hashable], bool], side: Side) -> list[Field]:
         """The levels and columns that label `side` and whose names pass `test`."""
         found = [level for level in self.fields.levels(side) if test(level.name)]
@@ -78,8 +86,7 @@ class Detector:
 
     @cached_property
     def _meaningful(self) -> list[int]:
-        """The few columns, of what may be thousands, whose names mean something."""
-        return [i for i, name in enumerate(self.fields.column_names) if names.is_usual(name)]
+        return [i for i in self.fields.notable if names.is_usual(self._name(i))]
 
     def _locate(self) -> tuple[Side, Field | None, bool]:
         """The species' axis, the field that names them if any does, and whether it is a guess."""

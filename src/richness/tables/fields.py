@@ -11,6 +11,7 @@ import pandas as pd
 
 from richness._problems import TableError, listing, show
 from richness.tables.keys import ENTRIES, Key, factorize
+from richness.tables.names import notable
 
 Side: TypeAlias = Literal["index", "columns"]
 SIDES: tuple[Side, Side] = ("index", "columns")
@@ -36,6 +37,8 @@ class Fields:
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self.column_names = _column_names(frame.columns)
+        self.notable = notable(self.column_names)
+        """The columns whose names could mean something."""
         self._outside: dict[Field, Key] = {}
         self._positions: dict[Hashable, list[int]] = defaultdict(list)
         for position, name in enumerate(self.column_names):

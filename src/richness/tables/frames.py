@@ -54,6 +54,11 @@ def read_frame(frame: pd.DataFrame, request: Request) -> Table:
     return _Reader(frame, request).table()
 
 
+def _is_sorted(key: Field) -> bool:
+    """Samples keep the table's order."""
+    return not is_word(key.name, EACH_SAMPLE)
+
+
 @dataclass
 class _Reader:
     frame: pd.DataFrame
@@ -95,6 +100,15 @@ class _Reader:
         self.plan: Plan = self.detector.plan()
 
     def table(self) -> Table:
+        unsorted = [
+            *self.plan.species,
+            *(self.declared if self.request.kind == "incidence" else ()),
+        ]
+        self.detector.code_ahead(
+            (source, source in self.detector.keys and _is_sorted(source))
+            for source in (*unsorted, *self.by, *self.between)
+            if source and source.is_column
+        )
         keys = self._group_keys()
         for key in self.by:
             keys += [self._by(key)] if key else self._each_sample()
@@ -193,7 +207,7 @@ class _Reader:
         return self._place(self.detector.key(source, sort), source.side)
 
     def _by(self, source: Field) -> Key:
-        return self._key(source, sort=not is_word(source.name, EACH_SAMPLE))
+        return self._key(source, sort=_is_sorted(source))
 
     @cached_property
     def _sample_fields(self) -> list[Field | None]:

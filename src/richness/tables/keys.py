@@ -42,12 +42,23 @@ class Key:
 def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key:
     """Code some labels, sorted or in order of appearance. A blank is a label like any other."""
     try:
-        codes, distinct = pd.factorize(values, sort=sort, use_na_sentinel=False)
+        codes, distinct = _in_order_of_appearance(values)
+        if sort:  # pandas' own way to sort takes longer than all the rest.
+            ranks, distinct = pd.factorize(distinct, sort=True, use_na_sentinel=False)
+            codes = ranks.take(codes)
     except TypeError as error:
         raise TableError(
             f"The labels in {name!r} can't be told apart or sorted: {error}."
         ) from None
     return Key(codes, pd.Index(distinct, name=name, tupleize_cols=False), axis)
+
+
+def _in_order_of_appearance(values: Any) -> tuple[Array, Any]:
+    if values.dtype == object:  # To keep blanks, pandas first makes a slow search for them.
+        codes, distinct = pd.factorize(values)
+        if codes.min(initial=0) >= 0:
+            return codes, distinct
+    return pd.factorize(values, use_na_sentinel=False)
 
 
 def positional(labels: pd.Index[Any], axis: int) -> Key:
@@ -60,9 +71,8 @@ def compress(codes: Array, size: int) -> tuple[Array, Array]:
     if size > 4 * len(codes) + 1024:
         distinct, numbers = np.unique(codes, return_inverse=True)
         return numbers, distinct
-    seen = np.zeros(size, bool)
-    seen[codes] = True
-    return codes if seen.all() else (np.cumsum(seen) - 1)[codes], np.flatnonzero(seen)
+    seen = np.bincount(codes, minlength=size) > 0
+    return codes if seen.all() else (np.cumsum(seen) - 1).take(codes), np.flatnonzero(seen)
 
 
 def combinations(keys: Iterable[Key], length: int) -> tuple[Array, list[Array]]:
@@ -73,7 +83,10 @@ def combinations(keys: Iterable[Key], length: int) -> tuple[Array, list[Array]]:
     codes, size = np.zeros(length, np.intp), 1
     parts: list[Array] = []
     for key in keys:
-        packed = codes * len(key) + key.codes if parts else key.codes
+        packed = key.codes
+        if parts:
+            packed = codes * len(key)
+            packed += key.codes
         codes, distinct = compress(packed, size * len(key))
         earlier, latest = np.divmod(distinct, max(len(key), 1))
         parts, size = [*(part[earlier] for part in parts), latest], len(distinct)

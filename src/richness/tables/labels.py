@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from math import prod
 from numbers import Real
 from typing import Any
@@ -181,8 +182,13 @@ def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:
 
 
 def _spelled(notes: Array) -> Any:
-    codes, distinct = pd.factorize(notes)
-    return pd.Index([str(Note(int(note))) for note in distinct] or [""]).array.take(codes)
+    return _spellings().take(notes.astype(np.intp))
+
+
+@cache
+def _spellings() -> Any:
+    """The text of every combination of flags."""
+    return pd.Index([str(Note(flags)) for flags in range(2 ** len(Note))]).array
 
 
 def _flag_attrs() -> dict[str, Any]:

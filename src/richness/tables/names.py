@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+
+
+def _without_marks(lines: str) -> str:
+    return re.sub(r"[^\w\n]+", "", lines).replace("_", "").lower()
 
 
 def _plain(name: Hashable) -> str:
     """A name without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", name).lower() if isinstance(name, str) else ""
+    return _without_marks(name.replace("\n", "")) if isinstance(name, str) else ""
 
 
 def _words(text: str, endings: str = "") -> frozenset[str]:
@@ -45,8 +49,24 @@ _TRAIT = _words(
     "weight mass bodymass biomass length height size confidence totalcount totalabundance "
     "totalreads richness speciesrichness nspecies shannon simpson"
 )
-_UNIT = re.compile(r"[ _.]*(\(.*\)|[ _.](m|cm|mm|km|m2|ha|g|kg|c|deg|dd))$", re.IGNORECASE)
-_IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z]ID$|^pH$")
+_UNIT = re.compile(r"[ _.]*(\(.*\)|[ _.](m|cm|mm|km|m2|ha|g|kg|c|deg|dd))$", re.I | re.M)
+_IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z]ID$|^pH$", re.M)
+_WORDS = _USUAL | _TOTAL | _TRAIT | {"all"}
+
+
+def notable(names: Sequence[Hashable]) -> list[int]:
+    """The positions of the few names, of what may be thousands, that could mean something.
+
+    The patterns run once over all the names, a line each.
+    """
+    lines = [name.replace("\n", " ") if isinstance(name, str) else "" for name in names]
+    text = "\n".join(lines)
+    found = {i for i, name in enumerate(names) if isinstance(name, tuple)}
+    for form in {text, _UNIT.sub("", text)}:
+        found.update(i for i, w in enumerate(_without_marks(form).split("\n")) if w in _WORDS)
+    if (rest := _IDENTIFIER.sub("", text)) != text:
+        found.update(i for i, line in enumerate(rest.split("\n")) if line != lines[i])
+    return sorted(found)
 
 
 def is_species(name: Hashable) -> bool:

@@ -56,7 +56,8 @@ class Grouping:
 
     def at(self, rows: Array | int, entries: Array | slice) -> Array:
         if self.lookup.shape[0] == 1:
-            return np.asarray(self.lookup[0][self.entries[entries]])
+            in_order = np.array_equal(self.lookup[0], np.arange(self.lookup.shape[1]))
+            return self.entries[entries] if in_order else self.lookup[0][self.entries[entries]]
         return np.asarray(self.lookup[self.rows[rows], self.entries[entries]])
 
 

@@ -13,6 +13,7 @@ from richness._cells import blank_labels
 from richness._problems import SHOWN, TableError, first_few, show
 from richness.counts import rules
 from richness.counts.arrays import Array, Matrix
+from richness.counts.spectrum import Spectrum
 from richness.counts.tally import Assemblages
 from richness.counts.totals import row_maxima
 from richness.tables.keys import Key
@@ -44,35 +45,41 @@ def _enforce(
     return suspects
 
 
-def check_cells(cells: Matrix, whole: bool, where: Callable[[int, int], str]) -> None:
-    """Check counts, which are `whole` numbers, or detections."""
+def check_cells(cells: Matrix, whole: bool, where: Callable[[int, int], str]) -> float:
+    """Check counts, which are `whole` numbers, or detections. Returns the largest."""
     schema = _schemas().abundance if whole else _schemas().incidence
-    rules.check_total(cells, _enforce(schema, rules.COUNT_RULES, cells, where).max())
+    largest = float(_enforce(schema, rules.COUNT_RULES, cells, where).max())
+    rules.check_total(cells, largest)
+    return largest
 
 
 def check_frequencies(
-    assemblages: Assemblages, species: pd.Index[Any], name: Callable[[int], str]
+    assemblages: Assemblages, species: pd.Index[Any] | None, name: Callable[[int], str]
 ) -> None:
     """Check the assemblage whose largest frequency comes closest to its number of samples."""
-    totals, units = assemblages.totals, assemblages.units
-    if units is None or not len(units):
+    counts, units = assemblages.counts, assemblages.units
+    if units is None or not assemblages.total.any():
         return
-    row = int(np.argmax(row_maxima(totals) - units))
-    _enforce(
-        _schemas().incidence_frequency(units[row]),
-        [rules.at_most(units[row])],
-        totals[[row]],
-        lambda _, column: f"species {show(species[column])} of {name(row)}",
-    )
+    cells: Matrix
+    if isinstance(counts, Spectrum):
+        row = int(counts.rows[np.argmax(counts.counts - units[counts.rows])])
+        cells = counts.counts[None, counts.rows == row]
+    else:
+        row = int(np.argmax(row_maxima(counts) - units))
+        cells = counts[[row]]
+
+    def where(_: int, column: int) -> str:
+        which = "a species" if species is None else f"species {show(species[column])}"
+        return f"{which} of {name(row)}"
+
+    _enforce(_schemas().incidence_frequency(units[row]), [rules.at_most(units[row])], cells, where)
 
 
 def check_labels(key: Key, what: str, where: Callable[[int], str], advice: str) -> None:
-    if isinstance(key.labels, pd.MultiIndex):
-        labels = pd.Index(np.where(blank_labels(key.labels), np.nan, 0))
-    else:
-        labels = key.labels
-    if _failed_checks(_schemas().labels, pd.DataFrame({what: labels.array})):
-        positions = np.flatnonzero(blank_labels(labels)[key.codes])
-        if len(positions):
+    blank = blank_labels(key.labels)
+    positions = np.flatnonzero(blank[key.codes]) if blank.any() else ()
+    if len(positions):
+        suspect = key.labels[blank].get_level_values(0)[:1]
+        if _failed_checks(_schemas().labels, pd.DataFrame({what: suspect.array})):
             places = first_few(map(where, positions[:SHOWN]), len(positions), "; ")
             raise TableError(f"The {what} is blank at {places}.\n{advice}")
