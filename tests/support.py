@@ -6,6 +6,7 @@ import warnings
 from contextlib import contextmanager
 from pathlib import Path
 
+import dask
 import numpy as np
 import pandas as pd
 import pytest
@@ -92,3 +93,12 @@ def long_table():
 CHAO1 = 5 + 9 / 10 * 3**2 / 2
 """Of `wide_table`, by hand."""
 CHAO2 = 5 + 3 / 4 * 3**2 / 2
+
+
+@contextmanager
+def nothing_computed():
+    def scheduler(*_, **__):
+        raise AssertionError("dask computed before it was asked to")
+
+    with dask.config.set(scheduler=scheduler):
+        yield

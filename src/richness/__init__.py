@@ -15,6 +15,7 @@ import typing as _typing
 from richness import datasets, estimators, simulate
 from richness._misidentification import Misidentification
 from richness._problems import RichnessWarning, TableError
+from richness._progress import progress
 from richness._tallies import from_frequency_counts
 from richness.accessors import registration as _registration
 
@@ -30,6 +31,7 @@ __all__ = [
     "datasets",
     "estimators",
     "from_frequency_counts",
+    "progress",
     "schemas",
     "simulate",
 ]

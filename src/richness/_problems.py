@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 
 SHOWN = 3
@@ -23,8 +25,25 @@ class RichnessWarning(UserWarning):
     __module__ = "richness"
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Collect our warnings instead of giving them. `catch_warnings` is not safe in threads."""
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
+
+
 def warn(message: str) -> None:
     """Give a `RichnessWarning` that points at the caller's line, however deep we are."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "richness":
         frame, level = frame.f_back, level + 1
@@ -50,3 +69,16 @@ def listing(labels: Iterable[object], most: int = 6) -> str:
     """The first few of some labels."""
     labels = list(labels)
     return first_few(map(show, labels), len(labels), most=most)
+
+
+@contextmanager
+def needs(extra: str, what: str) -> Iterator[None]:
+    """Name the extra to install if an import inside the block fails."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f'{what} needs {error.name}. Install the extra: pip install "richness[{extra}]", or '
+            f'in a clone, pip install ".[{extra}]".',
+            name=error.name,
+        ) from error

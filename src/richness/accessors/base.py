@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
-from richness.tables.layout import DeclaredData, Layout, Missing, Names, PerAssemblage
+from richness.counts.arrays import Data
+from richness.tables.layout import By, DeclaredData, Layout, Missing, Names, PerAssemblage
+from richness.tables.reading import apply
+from richness.tables.survey import Survey
 
 Result = TypeVar("Result")
 """A DataFrame for pandas objects, a Dataset for xarray ones."""
@@ -65,6 +69,17 @@ class Accessor(Generic[Result]):
         }
         changes = {name: value for name, value in given.items() if value is not None}
         return type(self)(self._source, replace(self._layout, **changes))
+
+    def _apply(
+        self,
+        finish: Callable[[Survey], Any],
+        takes: Sequence[Data],
+        by: By,
+        between: list[Any] | None = None,
+    ) -> Result:
+        """`finish` may run in a dask task, so it must not refer to `self`."""
+        result: Result = apply(finish, self._source, self._layout, takes, by, between)
+        return result
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of a {type(self._source).__name__}>"

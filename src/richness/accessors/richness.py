@@ -14,9 +14,8 @@ from richness.estimators._formulas import ESTIMATORS
 from richness.estimators._misidentification.estimates import misidentified
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
-from richness.tables.labels import Labels
 from richness.tables.layout import By, PerAssemblage
-from richness.tables.reading import read
+from richness.tables.survey import Survey
 
 
 class RichnessAccessor(Accessor[Result]):
@@ -66,9 +65,7 @@ class RichnessAccessor(Accessor[Result]):
         ace1       193.0  18.0
         """
         options = Options(level, interval, n_boot, rng, cutoff, small_sample)
-        labels, results = self._estimate(methods, by, fraction, options)
-        result: Result = labels.report_methods(results)
-        return result
+        return self._estimate(methods, by, fraction, options, side_by_side=True)
 
     @documented
     def misidentified(
@@ -96,10 +93,12 @@ class RichnessAccessor(Accessor[Result]):
         adjusted      83.64    105.36
         """
         options = Options(level, n_boot=n_boot, rng=rng)
-        survey = read(self._source, self._layout, ["incidence"], by)
-        results = misidentified(survey.assemblages, *rates_for(error, survey), options)
-        result: Result = survey.labels.report_methods(results)
-        return result
+
+        def finish(survey: Survey) -> Any:
+            results = misidentified(survey.assemblages, *rates_for(error, survey), options)
+            return survey.labels.report_methods(results)
+
+        return self._apply(finish, ["incidence"], by)
 
     @documented
     def summary(self, *, by: By = None, cutoff: int = 10) -> Result:
@@ -119,9 +118,11 @@ class RichnessAccessor(Accessor[Result]):
         all       155             59          0.864
         """
         options = Options(cutoff=cutoff)
-        survey = read(self._source, self._layout, EITHER, by)
-        result: Result = survey.labels.report(_richness.summarize(survey.assemblages, options))
-        return result
+
+        def finish(survey: Survey) -> Any:
+            return survey.labels.report(_richness.summarize(survey.assemblages, options))
+
+        return self._apply(finish, EITHER, by)
 
     @documented
     def frequencies(self, *, by: By = None, cutoff: int = 10) -> Result:
@@ -140,11 +141,13 @@ class RichnessAccessor(Accessor[Result]):
         all  25   6  10   3       111
         """
         options = Options(cutoff=cutoff)
-        survey = read(self._source, self._layout, EITHER, by)
-        classes = tally(survey.assemblages, options.cutoff).classes
         names = [*(f"f{i}" for i in range(1, cutoff + 1)), "abundant"]
-        result: Result = survey.labels.wrap(dict(zip(names, classes.T, strict=True)))
-        return result
+
+        def finish(survey: Survey) -> Any:
+            classes = tally(survey.assemblages, options.cutoff).classes
+            return survey.labels.wrap(dict(zip(names, classes.T, strict=True)))
+
+        return self._apply(finish, EITHER, by)
 
     def _estimate(
         self,
@@ -152,19 +155,26 @@ class RichnessAccessor(Accessor[Result]):
         by: By,
         fraction: PerAssemblage | None,
         options: Options,
-    ) -> tuple[Labels, dict[str, _richness.Estimate]]:
+        side_by_side: bool = False,
+    ) -> Result:
         names = method_names(methods)
-        takes = kinds_for(ESTIMATORS, names, fraction is not None)
-        survey = read(self._source, self._layout, takes, by)
-        chosen = choose(ESTIMATORS, names, survey.assemblages.data, fraction is not None)
-        q = survey.fraction(fraction)
-        return survey.labels, _richness.estimate(survey.assemblages, chosen, options, q)
+
+        def finish(survey: Survey) -> Any:
+            assemblages, labels = survey.assemblages, survey.labels
+            chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
+            results = _richness.estimate(assemblages, chosen, options, survey.fraction(fraction))
+            return (
+                labels.report_methods(results)
+                if side_by_side
+                else labels.report(results[chosen[0].name])
+            )
+
+        return self._apply(finish, kinds_for(ESTIMATORS, names, fraction is not None), by)
 
     def _one(
         self, *, methods: str, by: By = None, fraction: PerAssemblage | None = None, **options: Any
     ) -> Any:
-        labels, results = self._estimate(methods, by, fraction, Options(**options))
-        return labels.report(results[methods])
+        return self._estimate(methods, by, fraction, Options(**options))
 
     _method = Template(
         ESTIMATORS,

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from richness.accessors.base import Accessor, Result
+from richness.counts.arrays import Data
 from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
 from richness.estimators.shared import _common, _estimates, _similarity
 from richness.estimators.shared._formulas import ESTIMATORS
-from richness.tables.comparison import PairChoice, compare
-from richness.tables.labels import Labels
+from richness.tables.comparison import Comparison, PairChoice, compare, pair_choice
 from richness.tables.layout import By, PerAssemblage
+from richness.tables.reading import as_keys
 
 
 class SharedAccessor(Accessor[Result]):
@@ -53,9 +54,7 @@ class SharedAccessor(Accessor[Result]):
             What each method gives, with a last level or dimension `method`.
         """
         options = Options(level, interval, n_boot, rng, cutoff, small_sample)
-        labels, results = self._estimate(methods, between, by, pairs, fraction, options)
-        result: Result = labels.report_methods(results, "pairs")
-        return result
+        return self._estimate(methods, between, by, pairs, fraction, options, side_by_side=True)
 
     @documented
     def summary(
@@ -68,10 +67,13 @@ class SharedAccessor(Accessor[Result]):
         DataFrame or Dataset
             The fields of `richness.estimators.shared.Summary`.
         """
-        options = Options(cutoff=cutoff)
-        chosen, labels = compare(self._source, self._layout, EITHER, by, between).pairs(pairs, 2)
-        result: Result = labels.report(_estimates.summarize(chosen, options), "pairs")
-        return result
+        options, pairs = Options(cutoff=cutoff), pair_choice(pairs)
+
+        def finish(comparison: Comparison) -> Any:
+            chosen, labels = comparison.pairs(pairs, 2)
+            return labels.report(_estimates.summarize(chosen, options), "pairs")
+
+        return self._compare(finish, EITHER, by, between)
 
     @documented
     def similarity(
@@ -99,11 +101,13 @@ class SharedAccessor(Accessor[Result]):
         """
         options = Options(level, "bootstrap", n_boot, rng)
         names, takes = _similarity.kinds_for(methods)
-        comparison = compare(self._source, self._layout, takes, by, between)
-        chosen, labels = comparison.pairs(pairs, len(names or _similarity.INDICES))
-        results = _similarity.similarity(chosen, names, options)
-        result: Result = labels.report_methods(results, "pairs")
-        return result
+        pairs = pair_choice(pairs)
+
+        def finish(comparison: Comparison) -> Any:
+            chosen, labels = comparison.pairs(pairs, len(names or _similarity.INDICES))
+            return labels.report_methods(_similarity.similarity(chosen, names, options), "pairs")
+
+        return self._compare(finish, takes, by, between)
 
     @documented
     def common(
@@ -127,10 +131,18 @@ class SharedAccessor(Accessor[Result]):
             The fields of `richness.estimators.shared.Common`, for each `by` group.
         """
         options = Options(level, interval, n_boot, rng, small_sample=small_sample)
-        found = compare(self._source, self._layout, EITHER, by, between)
-        common = _common.common(*found.groups_of_members(), found.n_groups, options)
-        result: Result = found.labels.report(common, "groups")
-        return result
+
+        def finish(found: Comparison) -> Any:
+            common = _common.common(*found.groups_of_members(), found.n_groups, options)
+            return found.labels.report(common, "groups")
+
+        return self._compare(finish, EITHER, by, between)
+
+    def _compare(
+        self, finish: Callable[[Comparison], Any], takes: Sequence[Data], by: By, between: By
+    ) -> Result:
+        named = between is not None
+        return self._apply(lambda read: finish(compare(read, named)), takes, by, as_keys(between))
 
     def _estimate(
         self,
@@ -140,14 +152,22 @@ class SharedAccessor(Accessor[Result]):
         pairs: PairChoice,
         fraction: PerAssemblage | None,
         options: Options,
-    ) -> tuple[Labels, dict[str, _estimates.Estimate]]:
-        names = method_names(methods)
-        takes = kinds_for(ESTIMATORS, names, fraction is not None)
-        comparison = compare(self._source, self._layout, takes, by, between)
-        data = comparison.survey.assemblages.data
-        estimators = choose(ESTIMATORS, names, data, fraction is not None)
-        chosen, labels = comparison.pairs(pairs, len(estimators), fraction)
-        return labels, _estimates.estimate(chosen, estimators, options)
+        side_by_side: bool = False,
+    ) -> Result:
+        names, pairs = method_names(methods), pair_choice(pairs)
+
+        def finish(comparison: Comparison) -> Any:
+            data = comparison.survey.assemblages.data
+            estimators = choose(ESTIMATORS, names, data, fraction is not None)
+            chosen, labels = comparison.pairs(pairs, len(estimators), fraction)
+            results = _estimates.estimate(chosen, estimators, options)
+            if side_by_side:
+                return labels.report_methods(results, "pairs")
+            return labels.report(results[estimators[0].name], "pairs")
+
+        return self._compare(
+            finish, kinds_for(ESTIMATORS, names, fraction is not None), by, between
+        )
 
     def _one(
         self,
@@ -159,8 +179,7 @@ class SharedAccessor(Accessor[Result]):
         fraction: PerAssemblage | None = None,
         **options: Any,
     ) -> Any:
-        labels, results = self._estimate(methods, between, by, pairs, fraction, Options(**options))
-        return labels.report(results[methods], "pairs")
+        return self._estimate(methods, between, by, pairs, fraction, Options(**options))
 
     _method = Template(
         ESTIMATORS,

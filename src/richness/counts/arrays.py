@@ -51,6 +51,12 @@ def side_by_side(parts: Iterable[Array], shape: tuple[int, int]) -> Array:
     return joined
 
 
+def narrowed(cells: Array) -> Array:
+    """For cells that must be copied anyway: a large array in the narrowest type, by rows."""
+    is_large = cells.size > BLOCK_CELLS and cells.dtype.kind in "iuf"
+    return cells.astype(_narrowest(cells), order="C", copy=False) if is_large else cells
+
+
 @np.errstate(all="ignore")
 def _narrowest(cells: Array) -> np.dtype[Any]:
     low, high = cells.min(initial=0), cells.max(initial=0)

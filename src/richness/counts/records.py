@@ -56,8 +56,8 @@ def _sorted(*columns: Array) -> list[Array]:
     if sum(widths) > 63:
         order = np.lexsort(columns[::-1])
         return [column[order] for column in columns]
-    packed: Array = np.zeros(len(columns[0]), np.int32 if sum(widths) < 32 else np.int64)
-    for column, width in zip(columns, widths, strict=True):
+    packed: Array = columns[0].astype(np.int32 if sum(widths) < 32 else np.int64)
+    for column, width in zip(columns[1:], widths[1:], strict=True):
         packed <<= width
         np.bitwise_or(packed, column, out=packed, dtype=packed.dtype, casting="unsafe")
     packed.sort()

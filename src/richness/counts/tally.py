@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from richness.counts.arrays import Array, Data, Matrix, blocks, row_blocks, stored_rows
+from richness.counts.arrays import Array, Data, Matrix, Sparse, blocks, row_blocks
 from richness.counts.spectrum import Spectrum
 from richness.counts.threads import in_threads
 from richness.counts.totals import row_squares, row_sums
@@ -95,12 +94,18 @@ def _tally_spectrum(spectrum: Spectrum, depth: int) -> Array:
     return table
 
 
-def _tally_sparse(totals: Matrix, depth: int) -> Array:
+def _tally_sparse(totals: Sparse, depth: int) -> Array:
     table = np.empty((totals.shape[0], depth + 2), np.int64)
-    for block in row_blocks(totals, 2**20):
-        part: Any = totals if block.stop - block.start == len(table) else totals[block]
-        table[block] = _histograms(stored_rows(part), part.data, part.shape[0], depth)
-        table[block, 0] = row_sums(part)
+
+    def count(run: slice) -> None:
+        bounds = totals.indptr[run.start : run.stop + 1]
+        cells, lengths = totals.data[bounds[0] : bounds[-1]], np.diff(bounds)
+        table[run] = _histograms(
+            np.arange(len(lengths)).repeat(lengths), cells, len(lengths), depth
+        )
+
+    in_threads(count, row_blocks(totals))
+    table[:, 0] = row_sums(totals)
     return table
 
 
@@ -142,5 +147,6 @@ def _count_along_rows(mask: Array) -> Array:
 
 def _histograms(rows: Array, counts: Array, n_rows: int, depth: int) -> Array:
     width = depth + 2
-    bins = np.minimum(counts.astype(np.int64), depth + 1) + rows * width
+    bins = np.minimum(counts.astype(np.int64, copy=False), depth + 1)
+    bins += rows * width
     return np.bincount(bins.ravel("K"), minlength=n_rows * width).reshape(n_rows, width)

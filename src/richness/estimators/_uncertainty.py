@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from richness._progress import tracked
 from richness.counts.arrays import Array, blocks
 from richness.estimators import _draws
 from richness.estimators._estimator import Classes, Estimator, Formula, evaluate
@@ -125,7 +126,7 @@ def _bootstrap_se(formula: Formula, classes: Classes, estimate: Array, options: 
     sizes = classes.sizes @ (merged.reshape(-1, 1) == np.arange(len(weights)))
     u = _draws.uniforms(options.seed, len(weights), options.n_boot)
     rows = np.flatnonzero((estimate > classes.symbols["D"]) & np.isfinite(estimate))
-    for block in blocks(len(rows), u.size, 2**20):
+    for block in tracked(blocks(len(rows), u.size, 2**20), len(rows), "Bootstrap"):
         part = rows[block]
         draws = _draws.multinomial(u, sizes[part], estimate[part])
         symbols = {name: value[part, None] for name, value in classes.constants.items()}

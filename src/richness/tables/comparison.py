@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias
@@ -11,15 +11,27 @@ import numpy as np
 import pandas as pd
 
 from richness._problems import TableError, first_few, listing, warn
-from richness.counts.arrays import Array, Data
+from richness.counts.arrays import Array
 from richness.estimators.shared._pairs import Members, Pairs, check_size
 from richness.tables.keys import ROWS, Key, factorize, index_of, join, levels_of
 from richness.tables.labels import Labels, free_name
-from richness.tables.layout import By, Layout, PerAssemblage, is_word
-from richness.tables.reading import as_keys, read
+from richness.tables.layout import PerAssemblage, is_word
 from richness.tables.survey import Survey
 
 PairChoice: TypeAlias = 'Literal["all", "consecutive"] | Iterable[tuple[Hashable, Hashable]]'
+
+
+def pair_choice(choice: Any) -> PairChoice:
+    """Check the `pairs` argument, and make a list of what could be read only once."""
+    if is_word(choice, "all") or is_word(choice, "consecutive"):
+        return "all" if choice == "all" else "consecutive"
+    listed = list(choice) if isinstance(choice, Iterable) else [choice]
+    if any(not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2 for pair in listed):
+        raise ValueError(
+            'pairs must be "all", "consecutive", or a list of pairs of labels such as '
+            '[("forest", "marsh")].'
+        )
+    return listed
 
 
 @dataclass(frozen=True)
@@ -81,16 +93,9 @@ class Comparison:
         within = np.diff(self.groups[order]) == 0
         return order[:-1][within], order[1:][within]
 
-    def _listed(self, choice: Any, n_methods: int) -> tuple[Array, tuple[Array, Array]]:
-        listed = list(choice) if isinstance(choice, Iterable) else [choice]
-        if any(
-            not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2 for pair in listed
-        ):
-            raise ValueError(
-                'pairs must be "all", "consecutive", or a list of pairs of labels such as '
-                '[("forest", "marsh")].'
-            )
+    def _listed(self, listed: Any, n_methods: int) -> tuple[Array, tuple[Array, Array]]:
         check_size(len(listed) * self.n_groups, n_methods)
+        listed = listed if len(self.groups) else []
         wanted = pd.Index([label for pair in listed for label in pair], tupleize_cols=False)
         codes = self._named.labels.get_indexer(wanted)
         if (codes < 0).any():
@@ -116,8 +121,7 @@ class Comparison:
             warn(f"There are fewer than two assemblages, and so no pair, in {names}.")
 
 
-def compare(source: Any, layout: Layout, takes: Sequence[Data], by: By, between: By) -> Comparison:
-    survey = read(source, layout, takes, by, as_keys(between))
+def compare(survey: Survey, between_is_named: bool) -> Comparison:
     keys, units = (
         [replace(key, axis=ROWS) for key in survey.grouping.keys],
         survey.assemblages.units,
@@ -125,7 +129,7 @@ def compare(source: Any, layout: Layout, takes: Sequence[Data], by: By, between:
     compared, held = ([key for key in keys if key.compared == side] for side in (True, False))
     if not compared:
         raise TableError("by= leaves nothing to compare. Name what to compare with between=.")
-    if between is None and units is not None and units.max(initial=0) == 1:
+    if not between_is_named and units is not None and units.max(initial=0) == 1:
         raise TableError(
             "Incidence data need several samples in each assemblage, but single samples would be "
             "compared.\nName the key that groups them with between=, or give units= if the counts "

@@ -42,6 +42,8 @@ class Detector:
     """The fields declared to identify a sample."""
     groups: Sequence[Key] = ()
     """A GroupBy's groups."""
+    in_parts: bool = False
+    """Whether these are only some of the records, which must be read as the others are."""
     _keys: dict[tuple[Field, bool], Key] = field(default_factory=dict)
 
     def plan(self) -> Plan:
@@ -113,6 +115,11 @@ class Detector:
         candidates = [f for f in candidates if f not in self._used] or candidates
         if len(candidates) < 2:
             return next(iter(candidates), None)
+        if self.in_parts:
+            raise TableError(
+                f"{listing(each.name for each in candidates)} could each name the species. Say "
+                "which with species=."
+            )
         finest = max(candidates, key=lambda each: len(self.key(each)))
         together = count_distinct([self.key(each) for each in candidates])
         if any(len(self.key(each)) != together for each in candidates):
@@ -221,13 +228,15 @@ class Detector:
         if usual:
             others = set(columns.counts) - set(usual)
             doubtful = names.could_be_a_sample(self._name(usual[0]))
-            if others and not sampled and not self._repeats(species, within_keys=doubtful):
+            sure = sampled or (not doubtful if self.in_parts else self._repeats(species, doubtful))
+            if others and not sure:
                 warn(
                     f"{show(self._name(usual[0]))} was read as the counts, and "
                     f"{listing(columns.names(others))} left out. Say which with count=."
                 )
             return Plan("index", species, usual, long=True)
-        if columns.counts and (axis_is_named or (not sampled and self._is_wide(species, columns))):
+        may_be_wide = columns.counts and not self.in_parts
+        if may_be_wide and (axis_is_named or (not sampled and self._is_wide(species, columns))):
             return self._wide("index", species, columns)
         if columns.unexplained():
             raise TableError(

@@ -59,6 +59,25 @@ def _is_sorted(key: Field) -> bool:
     return not is_word(key.name, EACH_SAMPLE)
 
 
+def columns_read(frame: pd.DataFrame, request: Request) -> list[int]:
+    """The columns that decide how a part of some long records is read."""
+    reader = _Reader(frame, request)
+    plan, detector = reader.plan, reader.detector
+    if not plan.long:
+        raise TableError(
+            "A dask DataFrame must hold long records: a row for each species in each sample.\n"
+            "Name their columns with species= and count=. For a wide table, use melt(), or a "
+            "chunked DataArray."
+        )
+    if not plan.counts and request.layout.count is None:
+        return list(range(frame.shape[1]))  # Any of them could turn out to hold numbers.
+    fields = [*plan.species, *detector.keys, *detector.samples]
+    fields += [
+        f for test in (names.is_sample, names.is_status) for f in detector.named(test, "index")
+    ]
+    return sorted({*plan.counts, *(field.position for field in fields if field.is_column)})
+
+
 @dataclass
 class _Reader:
     frame: pd.DataFrame
@@ -96,6 +115,7 @@ class _Reader:
             keys=[key for key in (*self.by, *self.between, *grouped_by) if key],
             samples=[sample for sample in self.declared if sample],
             groups=[self.groups.key] if self.groups else [],
+            in_parts=request.in_parts,
         )
         self.plan: Plan = self.detector.plan()
 
@@ -151,6 +171,8 @@ class _Reader:
     @cached_property
     def _rows(self) -> Array | None:
         """The rows to read, if not all: the first or the last may be a margin."""
+        if self.request.in_parts:
+            return None
         sources = list(self.plan.species)
         if not self.plan.long:
             sources += self.fields.levels("index") + self.detector.named(names.is_place, "index")

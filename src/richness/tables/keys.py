@@ -41,6 +41,8 @@ class Key:
 
 def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key:
     """Code some labels, sorted or in order of appearance. A blank is a label like any other."""
+    if sort and (key := _by_subtraction(values, name, axis)) is not None:
+        return key
     try:
         codes, distinct = _in_order_of_appearance(values)
         if sort:  # pandas' own way to sort takes longer than all the rest.
@@ -51,6 +53,18 @@ def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key
             f"The labels in {name!r} can't be told apart or sorted: {error}."
         ) from None
     return Key(codes, pd.Index(distinct, name=name, tupleize_cols=False), axis)
+
+
+def _by_subtraction(values: Any, name: Hashable, axis: int) -> Key | None:
+    """Whole numbers that lie close together, such as years, need no hash table."""
+    if values.dtype != np.int64 or len(values) < 1024:
+        return None
+    numbers = np.asarray(values)
+    low, high = int(numbers.min()), int(numbers.max())
+    if high - low > len(numbers):
+        return None
+    codes, used = compress(numbers - low, high - low + 1)
+    return Key(codes, pd.Index(used + low, name=name), axis)
 
 
 def _in_order_of_appearance(values: Any) -> tuple[Array, Any]:

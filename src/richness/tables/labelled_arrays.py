@@ -14,14 +14,15 @@ import xarray as xr
 
 from richness._cells import array_cells
 from richness._problems import TableError, listing, show, warn
-from richness.counts.arrays import Array
+from richness.counts.arrays import Array, narrowed
 from richness.tables import names
+from richness.tables.chunked import in_memory, is_chunked
 from richness.tables.groups import is_grouper
 from richness.tables.keys import ENTRIES, ROWS, Key, factorize, positional
 from richness.tables.labels import DatasetLabels
 from richness.tables.layout import EACH_SAMPLE, Request, as_list, is_list, is_word
 from richness.tables.survey import is_binary
-from richness.tables.table import Table
+from richness.tables.table import Chunks, Table
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
@@ -51,8 +52,15 @@ def read_dataset(dataset: xr.Dataset, request: Request) -> Table:
             f"The variables {listing(chosen)} differ in their dimensions.\n"
             "Name the one that holds the counts with count=, or list several that are alike."
         )
-    array = dataset[chosen[0]] if len(chosen) == 1 else dataset[chosen].to_dataarray(VARIABLE)
+    array = dataset[chosen[0]] if len(chosen) == 1 else _stacked(dataset[chosen])
     return _Reader(array, request, len(chosen) > 1).table()
+
+
+def _stacked(dataset: xr.Dataset) -> xr.DataArray:
+    cells = {name: each.data for name, each in dataset.data_vars.items()}
+    if all(isinstance(each, np.ndarray) for each in cells.values()):
+        dataset = dataset.copy(data={name: narrowed(each) for name, each in cells.items()})
+    return dataset.to_dataarray(VARIABLE)
 
 
 def read_dataarray(array: xr.DataArray, request: Request) -> Table:
@@ -159,7 +167,8 @@ class _Reader:
         if self.species.ndim != 1:
             raise TableError(f"The species {show(self.species.name)} must lie along one dimension.")
         self.dims = [dim for dim in array.dims if dim not in self.species.dims]
-        self.shape = tuple(array.sizes[dim] for dim in self.dims)
+        self.is_lazy = is_chunked(array)
+        self.assumed_binary: bool | None = None
 
     def table(self) -> Table:
         samples = self._samples()
@@ -171,6 +180,9 @@ class _Reader:
         compared = self._compared(kept, samples)
         if compared and compared[0] not in [*kept, *by]:
             return replace(self, request=replace(self.request, between=[EACH_SAMPLE])).table()
+        if self.is_lazy:  # With the assemblages outermost, each one's chunks follow each other.
+            self.dims.sort(key=lambda dim: (dim not in kept, dim not in _dims_of(self.by)))
+        self.shape = tuple(self.array.sizes[dim] for dim in self.dims)
         new = {name: self._key(key, sort=True) for name, key in by.items() if name not in kept}
         keys = [*map(self._dimension, kept), *new.values()]
         coords = self.array.coords.to_dataset().drop_attrs(deep=False)
@@ -181,10 +193,13 @@ class _Reader:
         pooled = [dim for dim in self.dims if dim not in kept and dim not in _dims_of(samples)]
         return Table(
             cells=self._cells,
+            chunks=Chunks(self._arranged().data, self.assumed_binary) if self.is_lazy else None,
             species=self._key(self.species),
             samples=partial(self._sample_keys, samples, pooled) if samples else None,
             keys=[replace(k, compared=dim in compared) for dim, k in zip(sizes, keys, strict=True)],
-            where=self._where,
+            where=partial(
+                _where, {dim: self.array.get_index(dim) for dim in self._arranged().dims}
+            ),
             labels=partial(DatasetLabels, sizes=sizes, coords=coords),
             complete=True,
         )
@@ -207,10 +222,23 @@ class _Reader:
         choices = f": one of {listing(free)}" if free else ""
         raise TableError(f"Name the dimension or coordinate to compare with between={choices}.")
 
+    def _arranged(self) -> xr.Variable:
+        return self.array.variable.transpose(*self.dims, *self.species.dims)
+
     @cached_property
     def _cells(self) -> Array:
-        values = self.array.transpose(*self.dims, *self.species.dims).to_numpy()
-        return array_cells(values.reshape(prod(self.shape), self.species.size))
+        shape = prod(self.array.sizes[dim] for dim in self.dims), self.species.size
+        if self.is_lazy:
+            return np.broadcast_to(np.uint8(0), shape)
+        cells = self._arranged().to_numpy()
+        in_place = np.may_share_memory(cells, cells[..., :1].reshape(shape[0], min(shape[1], 1)))
+        return array_cells((cells if in_place else narrowed(cells)).reshape(shape))
+
+    def _is_binary(self) -> bool:
+        if not self.is_lazy:
+            return is_binary(self._cells)
+        self.assumed_binary = self.array.dtype.kind == "b"
+        return self.assumed_binary
 
     def _find_species(self) -> xr.DataArray:
         name = _species_name(self.array, self.request)
@@ -252,7 +280,7 @@ class _Reader:
         others = [dim for dim in others if dim not in keyed and not self._labels_units(dim)]
         if len(others) != 1:
             return []
-        is_incidence = kind or (array.sizes[others[0]] > 1 and is_binary(self._cells))
+        is_incidence = kind or (array.sizes[others[0]] > 1 and self._is_binary())
         return [array[others[0]]] if is_incidence else []
 
     def _labels_units(self, dim: Hashable) -> bool:
@@ -288,6 +316,11 @@ class _Reader:
 
     def _key(self, source: xr.DataArray, sort: bool = False) -> Key:
         sort = sort and not is_word(source.name, EACH_SAMPLE)
+        if self.is_lazy and is_chunked(source := in_memory(source)):
+            raise TableError(
+                f"The labels {show(source.name)} decide the shape of the result, but are not "
+                f"computed yet.\nLoad them first, as in data[{source.name!r}].load()."
+            )
         is_categorical = isinstance(source.dtype, pd.CategoricalDtype)
         values = source.to_index() if is_categorical else source.to_numpy().ravel()
         key = factorize(values, source.name, ENTRIES, sort)
@@ -300,14 +333,14 @@ class _Reader:
             )
         return self._spread(key, source.dims)
 
-    def _where(self, row: int, entry: int) -> str:
-        at = (
-            dict(zip(self.dims, np.unravel_index(row, self.shape), strict=True)) if row >= 0 else {}
-        )
-        at[self.species.dims[0]] = np.intp(entry)
-        return ", ".join(
-            f"{dim}={show(self.array.get_index(dim)[int(i)])}" for dim, i in at.items()
-        )
+
+def _where(indexes: dict[Hashable, pd.Index[Any]], row: int, entry: int) -> str:
+    """A cell, or with a `row` of −1 a whole entry. The last index is the entries'."""
+    *dims, species = indexes
+    shape = [len(indexes[dim]) for dim in dims]
+    at = dict(zip(dims, np.unravel_index(row, shape), strict=True)) if row >= 0 else {}
+    at[species] = np.intp(entry)
+    return ", ".join(f"{dim}={show(indexes[dim][int(i)])}" for dim, i in at.items())
 
 
 def _dims_of(sources: list[xr.DataArray]) -> set[Hashable]:

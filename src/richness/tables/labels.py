@@ -18,6 +18,7 @@ from richness._problems import TableError, listing, show
 from richness.counts.arrays import Array
 from richness.estimators import Note
 from richness.estimators._notes import warn_of_gaps
+from richness.tables.chunked import is_chunked
 from richness.tables.keys import index_of
 
 
@@ -56,6 +57,8 @@ class Labels(ABC):
 
     def align(self, name: str, value: object, needed: Array, fill: float) -> Array:
         """An option's value for each assemblage. Those not `needed` may lack one."""
+        if isinstance(value, xr.DataArray) and is_chunked(value) and not needed.any():
+            return np.full(len(needed), fill, float)
         value = labelled(name, value)
         if not isinstance(value, pd.Series):
             return np.full(len(needed), value)
@@ -162,6 +165,8 @@ class DatasetLabels(Labels):
 
 def labelled(name: str, value: object) -> float | pd.Series[Any]:
     """An option that may differ between assemblages, as one number or a Series."""
+    if isinstance(value, xr.DataArray) and is_chunked(value):
+        value = value.compute(scheduler="synchronous")  # We may be inside a task.
     if isinstance(value, xr.DataArray | np.ndarray) and not value.ndim:
         value = value.item()
     if isinstance(value, Real) and not isinstance(value, bool):

@@ -71,6 +71,8 @@ class Request:
     by: list[Any]
     between: list[Any] | None = None
     """The keys that `.shared` compares: empty if the table is to tell."""
+    in_parts: bool = False
+    """Whether the frame is only a part of some long records, and can't speak for the rest."""
 
     def means_each_sample(self, key: object, exists: bool) -> bool:
         """Whether a key is the word for "each sample", rather than a field that `exists`."""

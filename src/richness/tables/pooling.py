@@ -39,7 +39,7 @@ class Samples:
         order = np.argsort(owners, kind="stable")
         ranks = np.empty(len(owners), np.intp)
         ranks[order] = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
-        return ranks.astype(np.min_scalar_type(ranks.max(initial=0)))[self.at(rows, entries)]
+        return ranks.astype(np.min_scalar_type(ranks.max(initial=0))).take(self.at(rows, entries))
 
     def taken(self, blanks: Array | None) -> Array:
         """Which samples have a cell that is not blank."""
@@ -101,12 +101,6 @@ def without_blanks(table: Table, missing: Missing) -> tuple[Table, Array | None]
     return replace(table, cells=side_by_side(parts, cells.shape)), None if table.long else blanks
 
 
-def is_plain(table: Table, grouping: Grouping, nameless: Array | None) -> bool:
-    """Whether each entry is a species of its own, and all go to the same assemblages."""
-    distinct = len(table.species) == table.cells.shape[1]
-    return grouping.lookup.shape[1] == 1 and distinct and nameless is None
-
-
 def records(table: Table, nameless: Array | None) -> tuple[Array | int, Array | slice, Array]:
     """Row, entry and value of each cell that records a species."""
     cells = table.cells
@@ -117,17 +111,34 @@ def records(table: Table, nameless: Array | None) -> tuple[Array | int, Array | 
     return rows[named], entries[named], values[named]
 
 
+def may_repeat(table: Table, samples: Samples) -> bool:
+    """Whether a species has several cells in some sample."""
+    entries = samples.entries * len(table.species) + table.species.codes
+    return len(samples.assemblage) < len(samples.rows) or len(np.unique(entries)) < len(entries)
+
+
 def pool(
     table: Table, grouping: Grouping, nameless: Array | None, samples: Samples | None = None
 ) -> Matrix:
-    """The sum of each species' cells or, given the `samples`, the number of those that held it."""
+    """The sum of each species' cells or, given the `samples`, the number of those that held it.
+
+    A wide table is reduced as a matrix for as long as it can be: records take more memory.
+    """
+    detections, shape = samples is not None, (grouping.size, len(table.species))
+    is_wide = table.cells.shape[0] > 1
     in_rows = samples is None or samples.assemblage.shape == (len(samples.rows), 1)
-    if in_rows and is_plain(table, grouping, nameless):
-        groups = grouping.lookup[grouping.rows, 0]
-        return pool_rows(table.cells, groups, grouping.size, detections=samples is not None)
+    if in_rows and grouping.lookup.shape[1] == 1 and nameless is None:
+        cells, groups = table.cells, grouping.lookup[grouping.rows, 0]
+        if is_wide and cells.shape[1] > shape[1] and isinstance(cells, np.ndarray):
+            cells = np.asarray(pool_rows(cells.T, table.species.codes, shape[1], detections)).T
+        if cells.shape[1] == shape[1]:
+            return pool_rows(cells, groups, grouping.size, detections)
+    if is_wide and (samples is None or not may_repeat(table, samples)):
+        n_rows = len(grouping.lookup)
+        table = replace(table, cells=pool_rows(table.cells, grouping.rows, n_rows, detections))
+        grouping, samples = replace(grouping, rows=np.arange(n_rows)), None
     rows, entries, values = records(table, nameless)
     groups, species = grouping.at(rows, entries), table.species.codes[entries]
-    shape = (grouping.size, len(table.species))
     if samples is None:
         return pool_records(groups, species, values, shape)
     return pool_detections(groups, species, samples.within(rows, entries), shape)

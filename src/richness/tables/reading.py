@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,12 +15,37 @@ from richness.tables.survey import Survey, assemble
 from richness.tables.table import Table
 
 
-def read(
-    source: Any, layout: Layout, takes: Sequence[Data], by: By, between: list[Any] | None = None
-) -> Survey:
-    """Read a container for a method that `takes` these kinds of data."""
+def apply(
+    finish: Callable[[Survey], Any],
+    source: Any,
+    layout: Layout,
+    takes: Sequence[Data],
+    by: By,
+    between: list[Any] | None = None,
+) -> Any:
+    """Read a container for a method that `takes` these kinds of data, and `finish` the job.
+
+    On dask both happen in tasks, so `finish` must not refer to the container.
+    """
     request = Request(layout, layout.kind(takes), as_keys(by), between)
-    return assemble(read_table(source, request), layout, request.kind)
+    if hasattr(type(source), "npartitions"):
+        from richness.tables.lazy import partitions
+
+        return partitions.apply(finish, source, request)
+    table = read_table(source, request)
+    if table.chunks is not None:
+        from richness.tables.lazy import chunks
+
+        return chunks.apply(finish, table, request)
+    return finish(assemble(table, layout, request.kind))
+
+
+def read(source: Any, layout: Layout, takes: Sequence[Data], by: By) -> Survey:
+    """Read a container now, even if it is lazy."""
+    if hasattr(type(source), "compute"):
+        source = source.compute()
+    survey: Survey = apply(lambda survey: survey, source, layout, takes, by)
+    return survey
 
 
 def as_keys(by: By) -> list[Any]:

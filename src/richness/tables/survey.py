@@ -87,11 +87,15 @@ def meaning_of(table: Table, layout: Layout, kind: Data, samples: Array | None) 
             "Incidence methods need to know the samples.\nName what identifies one with sample=, "
             "or give their number as units= if the counts are incidence frequencies."
         )
+    return "frequencies" if holds_frequencies(layout, samples, table.long) else "detections"
+
+
+def holds_frequencies(layout: Layout, samples: Array | None, long: bool) -> bool:
+    """Whether the cells of incidence data are numbers of samples."""
     if samples is None or layout.data == "incidence_frequency":
-        return "frequencies"
+        return True
     # With `units`, a wide table that has one column an assemblage can only hold frequencies.
-    one_each = layout.units is not None and samples.max(initial=0) <= 1
-    return "frequencies" if one_each and _undeclared(layout, table.long) else "detections"
+    return layout.units is not None and samples.max(initial=0) <= 1 and _undeclared(layout, long)
 
 
 def _undeclared(layout: Layout, long: bool) -> bool:

@@ -16,6 +16,14 @@ from richness.tables.labels import Labels
 
 
 @dataclass(frozen=True)
+class Chunks:
+    data: Any
+    """A dask array. Its last axis is the entries, and the others are flattened into the rows."""
+    assumed_binary: bool | None
+    """What was assumed of the cells, if the layout turned on whether they are all 0 or 1."""
+
+
+@dataclass(frozen=True)
 class Table:
     """Cells in rows × entries, where each entry belongs to one species.
 
@@ -37,6 +45,8 @@ class Table:
     long: bool = False
     complete: bool = False
     """Whether every combination of the keys is an assemblage, even one that never occurs."""
+    chunks: Chunks | None = None
+    """The cells of a dask-backed array. Then `cells` has only their shape."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from richness._progress import tracked
 from richness.counts.arrays import Array, blocks
 from richness.counts.tally import Assemblages, tally
 from richness.estimators import _draws, _formulas, _richness
@@ -46,7 +47,7 @@ def misidentified(
     unstable = np.zeros(len(plain.n), bool)
     known = np.isfinite(plain.estimate)
     frequencies = tally(assemblages, int(plain.n[known].max(initial=2)) if several else 2)
-    for rows in _alike(plain.n, known, several, options):
+    for rows in tracked(_alike(plain.n, known, several, options), known.sum(), "Bootstrap", len):
         f = frequencies.classes[rows, : plain.n[rows[0]] if several else None].astype(float)
         own = Rates(*(column[rows] for column in rates))
         counts[:, rows], unstable[rows], se[:, rows] = _fit(f, plain.n[rows], own, several, options)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from richness._progress import tracked
 from richness.counts.arrays import Array, Sparse, blocks, stored_rows
 from richness.estimators import _draws
 from richness.estimators._algebra import Value, is_zero
@@ -57,7 +58,8 @@ def common(members: Members, groups: Array, n_groups: int, options: Options) -> 
     for size in np.unique(sizes[sizes > 0]):
         alike = np.flatnonzero(sizes == size)
         draws = options.n_boot if options.interval == "bootstrap" else 1
-        for block in blocks(len(alike), max(2**size, members.observed.max()) * draws, 2**21):
+        steps = blocks(len(alike), max(2**size, members.observed.max()) * draws, 2**21)
+        for block in tracked(steps, len(alike), "Groups"):
             at = alike[block]
             rows = order[starts[at, None] + np.arange(size)]
             observed[at], figures[:, at], note[at] = _estimate(members, rows, options)

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from richness._progress import tracked
 from richness.counts.arrays import Array, Data, Sparse, sparse_rows, with_cells
 from richness.counts.pairs import PairBlock, pair_blocks
 from richness.counts.tally import Assemblages
@@ -98,7 +99,8 @@ class Pairs:
         return values[self.a], values[self.b]
 
     def blocks(self, depth: int = 2) -> Iterator[tuple[Array, Block]]:
-        for positions, counts in pair_blocks(self.members.totals, self.a, self.b, depth):
+        steps = pair_blocks(self.members.totals, self.a, self.b, depth)
+        for positions, counts in tracked(steps, len(self), "Pairs", lambda step: len(step[0])):
             yield positions, Block(self[positions], counts, depth)
 
     def gaps(self, census: Array | bool = False) -> Array:

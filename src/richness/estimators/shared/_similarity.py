@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import scipy
 
+from richness._progress import tracked
 from richness.counts.arrays import Array, Data, Sparse, blocks, sparse_rows
 from richness.counts.tally import Assemblages, tally
 from richness.counts.totals import row_squares, row_sums
@@ -115,7 +116,8 @@ def _resample_species(block: Block, sizes: Array, options: Options) -> Array:
     by_stratum, z = u[:48].reshape(3, 16, -1), scipy.special.ndtri(u[48:])
     se = np.full((4, len(pairs)), np.nan)
     rows = np.flatnonzero(np.isfinite(totals).all(axis=0))
-    for part in (rows[each] for each in blocks(len(rows), u.size, 2**20)):
+    for each in tracked(blocks(len(rows), u.size, 2**20), len(rows), "Bootstrap"):
+        part = rows[each]
         expected = strata[..., part].reshape(3, 16, -1).swapaxes(1, 2)
         draws = np.array([*map(_draws.multinomial, by_stratum, expected, totals[:, part])])
         drawn = np.moveaxis(draws, -1, 1).reshape(3, 4, 4, len(part), -1)
@@ -150,7 +152,8 @@ def _resample_counts(pairs: Pairs, options: Options) -> Array:
     totals = sparse_rows(members.totals, np.argsort(members.rank))
     a, b = pairs.both(members.rank)
     moments = np.zeros((3, len(pairs)))
-    for block in blocks(options.n_boot, max(len(pairs), totals.nnz), 2**20):
+    steps = blocks(options.n_boot, max(len(pairs), totals.nnz), 2**20)
+    for block in tracked(steps, options.n_boot, "Morisita's bootstrap"):
         copies = block.stop - block.start
         drawn = _redrawn(totals, copies, rng)
         offsets = totals.shape[0] * np.arange(copies)[:, None]

@@ -1,0 +1,163 @@
+"""The jobs. Each is built at a scale, of which 1 is the size in its title."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+import richness
+from benchmarks.speed import data, vegan
+from benchmarks.speed.measure import Race
+
+
+class Job(NamedTuple):
+    title: str
+    beside: str
+    build: Callable[[float], Race]
+    most: float | None = None
+    """The target for our time ÷ theirs."""
+    scales: tuple[float, ...] = (1, 10)
+    most_bytes: float | None = None
+
+
+def beside_skbio(order: str, scale: float) -> Race:
+    from skbio.diversity import alpha_diversity
+
+    cells = np.asarray(data.counts(10_000 * scale), order=order)
+    table = data.wide(cells)
+
+    def figures(ours: pd.DataFrame, theirs: pd.Series) -> tuple:
+        # scikit-bio's Chao1 is the bias-corrected one, without (n − 1)/n.
+        corrected = table.richness.chao1_bc(by="sample", small_sample=False)
+        return corrected["estimate"], theirs
+
+    ours = partial(table.richness.chao1, by="sample")
+    return Race(ours, partial(alpha_diversity, "chao1", cells), figures, cells.nbytes)
+
+
+def beside_one_pass(scale: float) -> Race:
+    cells = data.counts(10_000 * scale)
+    ours = partial(data.wide(cells).richness.chao1, by="sample")
+    return Race(ours, cells.sum, lambda ours, total: (ours["n"].sum(), total), cells.nbytes)
+
+
+def chao(D, f1, f2, n):
+    return D + (n - 1) / n * np.where(f2 > 0, f1**2 / np.maximum(2 * f2, 1), f1 * (f1 - 1) / 2)
+
+
+def long_records(scale: float) -> Race:
+    records, keys = data.records(3e6 * scale, 300 * scale), ["site", "year"]
+
+    def by_hand() -> pd.Series:
+        found = records.drop_duplicates([*keys, "plot", "species"])
+        times = found.groupby([*keys, "species"], sort=False).size()
+        f = pd.DataFrame({"D": 1, "f1": times == 1, "f2": times == 2}).groupby(keys).sum()
+        return chao(f["D"], f["f1"], f["f2"], n=20)
+
+    ours = partial(records.richness(sample="plot").chao2, by=keys)
+    return Race(ours, by_hand, lambda a, b: (a["estimate"], b), records.memory_usage().sum())
+
+
+def all_pairs(scale: float) -> Race:
+    cells = data.counts(1_000 * scale**0.5)
+
+    def products() -> list[np.ndarray]:
+        seen, one, two = (x.astype(np.float32) for x in (cells > 0, cells == 1, cells == 2))
+        pairs = (seen, seen), (one, seen), (two, seen), (one, one), (two, two), (one, two)
+        return [left @ right.T for left, right in pairs]
+
+    def figures(ours: pd.DataFrame, products: list[np.ndarray]) -> tuple:
+        D, f1, f2, f11, f22, _ = (each.astype(float) for each in products)
+        k = 1 - 1 / 3_000
+        bound = D + k * (f1**2 / (2 * f2) + f1.T**2 / (2 * f2.T)) + k * k * f11**2 / (4 * f22)
+        bound = bound[np.triu_indices(len(D), 1)]
+        return ours["estimate"][np.isfinite(bound)], bound[np.isfinite(bound)]
+
+    return Race(data.wide(cells).shared.chao1, products, figures, cells.nbytes)
+
+
+def one_series(scale: float) -> Race:
+    series = data.wide(data.counts(1, round(200 * scale))).iloc[0]
+
+    def figures(ours: pd.DataFrame, described: pd.Series) -> tuple:
+        return ours["n"].item(), described["mean"] * described["count"]
+
+    return Race(series.richness.chao1, series.describe, figures, series.nbytes)
+
+
+def importing(_: float) -> Race:
+    def python(code: str) -> Callable[[], object]:
+        return partial(subprocess.run, [sys.executable, "-c", code], check=True)
+
+    return Race(python("import richness"), python("import pandas, xarray"), None)
+
+
+def beside_vegan(method: str, scale: float) -> Race:
+    cells = data.counts(10_000 * scale)
+    table = data.wide(cells)
+
+    def figures(ours: pd.DataFrame, theirs: np.ndarray) -> tuple:
+        ace = ours if method == "ace" else ours.xs("ace", level="method")
+        return ace["estimate"], theirs.reshape(len(cells), 5)[:, 3]
+
+    ours = partial(getattr(table.richness, method), by="sample")
+    return Race(ours, partial(vegan.run, "estimateR(x)", cells), figures, cells.nbytes, True)
+
+
+def sparse_cells(container: str, scale: float) -> Race:
+    cells = data.sparse(50_000 * scale)
+    size = cells.data.nbytes + cells.indices.nbytes
+    if container == "array":
+        ours = partial(richness.estimators.chao1, cells)
+    elif container == "frame":
+        table = pd.DataFrame.sparse.from_spmatrix(cells.T).rename_axis(index="species")
+        ours = partial(table.richness.chao1, by="sample")
+    else:
+        rows, columns, counts = scipy.sparse.find(cells)
+        table = pd.DataFrame({"sample": rows, "species": columns, "count": counts})
+        ours, size = partial(table.richness.chao1, by="sample"), table.memory_usage().sum()
+
+    def by_hand() -> np.ndarray:
+        f1, f2 = ((cells == count).sum(axis=1) for count in (1, 2))
+        return chao(np.diff(cells.indptr), f1, f2, cells.sum(axis=1))
+
+    return Race(ours, by_hand, lambda a, b: (np.sort(a.estimate), np.sort(b)), size)
+
+
+def validation(_: float) -> Race:
+    import pandera.pandas as pa
+
+    table = data.wide(data.counts(1_000, 5_000))
+    by_column = pa.DataFrameSchema({name: pa.Column(int, pa.Check.ge(0)) for name in table})
+    theirs = partial(by_column.validate, table, inplace=True)
+    return Race(table.richness.chao1, theirs, None, table.size * 8)
+
+
+DENSE = "10,000 samples × 2,000 species"
+JOBS = {
+    "rows": Job(f"chao1, {DENSE}, by rows", "scikit-bio", partial(beside_skbio, "C"), 1 / 7),
+    "columns": Job(f"chao1, {DENSE}, by columns", "scikit-bio", partial(beside_skbio, "F"), 1 / 7),
+    "pass": Job(f"chao1, {DENSE}", "one sum of the array", beside_one_pass, scales=(1,)),
+    "records": Job("chao2, 3 million records, 6,000 groups", "pandas by hand", long_records, 1 / 4),
+    "pairs": Job("shared.chao1, all pairs of 1,000 sites", "six bare products", all_pairs, 10),
+    "series": Job("chao1, one Series of 200 species", "describe()", one_series, 4),
+    "import": Job("import richness", "import pandas, xarray", importing, 1.5, (1,)),
+    "ace": Job(f"ace, {DENSE}", "vegan's estimateR", partial(beside_vegan, "ace")),
+    "estimate": Job(f"estimate, {DENSE}", "vegan's estimateR", partial(beside_vegan, "estimate")),
+    "validation": Job("chao1, 1,000 × 5,000", "pandera by column", validation, scales=(1,)),
+    **{
+        f"sparse-{container}": Job(
+            f"chao1, 50,000 × 200,000 with 20 million cells, as {container}",
+            "SciPy by hand, estimate only",
+            partial(sparse_cells, container),
+            scales=(1, 0.1),
+            most_bytes=2e9,
+        )
+        for container in ("array", "frame", "records")
+    },
+}
