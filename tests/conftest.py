@@ -1,5 +1,8 @@
+import matplotlib
 import pandas as pd
 from hypothesis import HealthCheck, settings
+
+matplotlib.use("agg")
 
 # The examples in the docs must not wrap with the terminal's width.
 pd.set_option("display.width", 120)

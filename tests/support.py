@@ -1,7 +1,6 @@
 """Data and comparisons that several test modules use."""
 
 import json
-import os
 import warnings
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,9 +14,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import richness
+from benchmarks.real import REAL
 
 DATA = Path(__file__).parent / "data"
-REAL = Path(os.environ.get("RICHNESS_REAL_DATA", Path(__file__).parents[2] / "shared" / "real"))
 PEERS = json.loads((DATA / "peers.json").read_text())
 
 ABUNDANCE = ["chao1", "chao1_bc", "ichao1", "ace", "ace1", "gamma_poisson", "homogeneous_mle"]

@@ -18,7 +18,8 @@ def run(job: Job) -> bool:
     met = (job.most is None or ours / theirs <= job.most) and peak <= (job.most_bytes or peak)
     print(f"{job.title}{'' if met else ': TARGET MISSED'}")
     target = f"; target {relative(job.most).rsplit(' ', 1)[0]}" if job.most else ""
-    print(f"  time    {ours:.3g} s, {relative(ours / theirs)} {job.beside}{target}")
+    beside = f", {relative(ours / theirs)} {job.beside}{target}" if job.beside else ""
+    print(f"  time    {ours:.3g} s{beside}")
     if race.input_bytes:
         print(f"  memory  {peak / 1e6:.3g} MB, {peak / race.input_bytes:.2g}× the input")
     for scale in job.scales[1:]:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import pandas as pd
 import scipy
 
 import richness
+from benchmarks.real import REAL
 from benchmarks.speed import data, vegan
 from benchmarks.speed.measure import Race
 
@@ -138,6 +140,27 @@ def validation(_: float) -> Race:
     return Race(table.richness.chao1, theirs, None, table.size * 8)
 
 
+def curves(samples: int, species: int, individuals: int, n_boot: int, scale: float) -> Race:
+    table = data.wide(data.counts(samples, species, round(individuals * scale)))
+    return Race(partial(table.richness.curve, by="sample", order=(0, 1, 2), n_boot=n_boot))
+
+
+def beside_rarefy(_: float) -> Race:
+    table = pd.read_csv(REAL / "mouse_gut.shared", sep="\t", index_col="Group").iloc[:, 2:]
+    sizes = np.arange(1, 41) * 500
+
+    def ours() -> pd.DataFrame:
+        with warnings.catch_warnings(action="ignore"):  # One sample has one read.
+            return table.richness(species="columns").curve(by="sample", sizes=sizes, n_boot=0)
+
+    def figures(ours: pd.DataFrame, theirs: np.ndarray) -> tuple:
+        rarefied = ours["kind"] == "rarefied"
+        return ours["estimate"][rarefied], theirs.reshape(len(sizes), -1).T.ravel()[rarefied]
+
+    theirs = partial(vegan.run, "rarefy(x, 1:40 * 500)", table.to_numpy())
+    return Race(ours, theirs, figures, table.size * 8, True)
+
+
 DENSE = "10,000 samples × 2,000 species"
 JOBS = {
     "rows": Job(f"chao1, {DENSE}, by rows", "scikit-bio", partial(beside_skbio, "C"), 1 / 7),
@@ -150,6 +173,17 @@ JOBS = {
     "ace": Job(f"ace, {DENSE}", "vegan's estimateR", partial(beside_vegan, "ace")),
     "estimate": Job(f"estimate, {DENSE}", "vegan's estimateR", partial(beside_vegan, "estimate")),
     "validation": Job("chao1, 1,000 × 5,000", "pandera by column", validation, scales=(1,)),
+    "bands": Job(
+        "curve, 2 × 3,000 individuals, 3 orders, 40 sizes, 50 draws",
+        "",
+        partial(curves, 2, 2_000, 3_000, 50),
+    ),
+    "deep": Job(
+        "curve, a million reads, 3 orders, 40 sizes, no bands",
+        "",
+        partial(curves, 1, 20_000, 10**6, 0),
+    ),
+    "rarefy": Job("curve, mouse_gut.shared, 40 sizes", "vegan's rarefy", beside_rarefy, 1, (1,)),
     **{
         f"sparse-{container}": Job(
             f"chao1, 50,000 × 200,000 with 20 million cells, as {container}",

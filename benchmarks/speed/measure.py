@@ -12,8 +12,8 @@ import numpy as np
 @dataclass(frozen=True)
 class Race:
     ours: Callable[[], Any]
-    theirs: Callable[[], Any]
-    figures: Callable[[Any, Any], tuple[Any, Any]] | None
+    theirs: Callable[[], Any] = lambda: None
+    figures: Callable[[Any, Any], tuple[Any, Any]] | None = None
     """From both results, the numbers that must agree."""
     input_bytes: int = 0
     self_timed: bool = False

@@ -20,6 +20,7 @@ from richness._tallies import from_frequency_counts
 from richness.accessors import registration as _registration
 
 if _typing.TYPE_CHECKING:
+    from richness import plot as plot
     from richness import schemas
 
 __version__ = "0.1.0"
@@ -41,6 +42,6 @@ _registration.register()
 
 def __getattr__(name: str) -> object:
     """Load on first use what is slow to import."""
-    if name == "schemas":
+    if name in ("plot", "schemas"):
         return _importlib.import_module(f"richness.{name}")
     raise AttributeError(f"module 'richness' has no attribute {name!r}")

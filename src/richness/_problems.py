@@ -45,7 +45,8 @@ def warn(message: str) -> None:
         held.append(message)
         return
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "richness":
+    ours = ("richness", "numpy")  # `np.errstate` wraps some of our functions.
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RichnessWarning, stacklevel=level)
 

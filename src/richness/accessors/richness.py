@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from richness._misidentification import Errors, rates_for
-from richness.accessors.base import Accessor, Result
+from richness.accessors.base import Result
+from richness.accessors.curves import CurveMethods
 from richness.counts.tally import tally
 from richness.estimators import _richness
 from richness.estimators._estimator import EITHER, choose, kinds_for, method_names
@@ -18,7 +19,7 @@ from richness.tables.layout import By, PerAssemblage
 from richness.tables.survey import Survey
 
 
-class RichnessAccessor(Accessor[Result]):
+class RichnessAccessor(CurveMethods[Result]):
     """Estimates of species richness: ``.richness`` on pandas and xarray objects.
 
     Call it to declare the table's layout, or use its methods directly where the table's names

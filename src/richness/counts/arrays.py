@@ -29,6 +29,17 @@ def blocks(length: int, cells_each: int, budget: int = BLOCK_CELLS) -> Iterator[
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
 
 
+def runs_of_cost(costs: Array, budget: int) -> Iterator[slice]:
+    """Cut items into runs that cost at most `budget`, or are one item."""
+    ends, start = np.cumsum(costs), 0
+    while start < len(ends):
+        stop = max(
+            int(np.searchsorted(ends, ends[start] - costs[start] + budget, "right")), start + 1
+        )
+        yield slice(start, stop)
+        start = stop
+
+
 def row_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[slice]:
     """Runs of rows that hold about `budget` cells."""
     return blocks(matrix.shape[0], stored(matrix).size // max(matrix.shape[0], 1), budget)

@@ -10,12 +10,17 @@ array([9.05, 5.78])
 """
 
 from richness.estimators import _functions, shared
+from richness.estimators._curves.functions import curve, effort, hill, standardize
+from richness.estimators._curves.results import Curve, Effort, Hill
 from richness.estimators._functions import estimate, frequencies, summary
 from richness.estimators._notes import Note
 from richness.estimators._richness import Estimate, Summary
 
 __all__ = [
+    "Curve",
+    "Effort",
     "Estimate",
+    "Hill",
     "Note",
     "Summary",
     "ace",
@@ -27,9 +32,12 @@ __all__ = [
     "chao2",
     "chao2_bc",
     "chao2_wor",
+    "curve",
+    "effort",
     "estimate",
     "frequencies",
     "gamma_poisson",
+    "hill",
     "homogeneous",
     "homogeneous_mle",
     "ice",
@@ -39,6 +47,7 @@ __all__ = [
     "jackknife1",
     "jackknife2",
     "shared",
+    "standardize",
     "summary",
 ]
 

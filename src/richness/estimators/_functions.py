@@ -12,7 +12,6 @@ from richness.counts.tally import tally
 from richness.estimators import _input, _richness
 from richness.estimators._estimator import choose, kinds_for, method_names
 from richness.estimators._formulas import ESTIMATORS
-from richness.estimators._notes import warn_of_gaps
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._richness import Estimate, Summary
 from richness.estimators._signatures import Template, documented
@@ -65,9 +64,7 @@ def summary(counts: ArrayLike, units: ArrayLike | None = None, *, cutoff: int = 
     """
     options = Options(cutoff=cutoff)
     assemblages, shape = _input.read(counts, units)
-    result = _richness.summarize(assemblages, options)
-    warn_of_gaps(result.note, shape.name)
-    return shape.restore(result)
+    return shape.report_one(_richness.summarize(assemblages, options))
 
 
 @documented

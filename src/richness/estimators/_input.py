@@ -35,7 +35,11 @@ class Shape:
             ) from None
 
     def restore(self, result: T) -> T:
-        return type(result)(*(field.reshape(self.leading)[()] for field in result))
+        return type(result)(*(f.reshape(self.leading + f.shape[1:])[()] for f in result))
+
+    def report_one(self, result: T, what: str = "assemblages") -> T:
+        warn_of_gaps(result[-1], self.name, what)
+        return self.restore(result)
 
     def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:
         """Warn of what has no estimate, and restore each method's result."""

@@ -38,6 +38,8 @@ class Note(enum.IntFlag):
     """The formula gave less than was observed, so the observed count stands in."""
     NONE_SHARED = 128
     """No species was seen in both, so the estimate is 0 and has no standard error."""
+    FAR_EXTRAPOLATION = 256
+    """Richness was extrapolated beyond twice the sample, where it tends to be too low."""
 
     def __str__(self) -> str:
         return ";".join(str(note.name).lower() for note in self)

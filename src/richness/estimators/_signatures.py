@@ -39,6 +39,13 @@ _PARAMETERS = {
     "or one for each assemblage (for `x` and `y`, a tuple of two).",
     "cutoff": "Species with a count up to this are the rare group.",
     "small_sample": "Whether to apply the factor ``k = (n−1)/n``.",
+    "order": "0 for richness, 1 for Shannon diversity, 2 for Simpson diversity, or a list of them.",
+    "sizes": "Numbers of individuals or samples. By default 40, from 1 to twice each "
+    "assemblage's own.",
+    "n": "The number of individuals or samples to compare at.",
+    "coverage": "The coverage to compare at, between 0 and 1. With neither this nor `n`, the "
+    "highest that every assemblage reaches at twice its size.",
+    "completeness": "The share of the estimated species to find, between 0 and 1.",
     "level": "The interval's confidence level.",
     "interval": 'Where the standard error comes from: ``"analytic"`` or ``"bootstrap"``.',
     "n_boot": "Bootstrap draws. 0 skips the bootstrap, and leaves its figures NaN.",

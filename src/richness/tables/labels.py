@@ -28,8 +28,12 @@ class Labels(ABC):
     """One label for each assemblage, or None if the whole table is the only one."""
 
     @abstractmethod
-    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
-        """Label columns that are one value an assemblage, or assemblages × `inner`."""
+    def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
+        """Label columns whose first axis is the assemblages, and whose others are `inner`."""
+
+    @abstractmethod
+    def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
+        """The same for assemblages × orders × points, where each has sizes `n` of its own."""
 
     @abstractmethod
     def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
@@ -39,10 +43,10 @@ class Labels(ABC):
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
         """From the labels of groups, those of their pairs: `index` adds the levels a and b."""
 
-    def report(self, result: Any, what: str = "assemblages") -> Any:
+    def report(self, result: Any, what: str = "assemblages", *inner: pd.Index[Any]) -> Any:
         """Label a named tuple of columns, and warn of the rows that have no estimate."""
         warn_of_gaps(result.note, self.name, what)
-        return self.wrap(result._asdict())
+        return self.wrap(result._asdict(), *inner)
 
     def report_methods(self, results: Mapping[str, Any], what: str = "assemblages") -> Any:
         """The same for several methods' results, side by side."""
@@ -51,6 +55,14 @@ class Labels(ABC):
         columns = dict(zip(names, stacked, strict=True))
         warn_of_gaps(columns["note"], self.name, what)
         return self.wrap(columns, pd.Index(list(results), name="method"))
+
+    def report_curves(self, result: Any, orders: pd.Index[Any], sizes: Array | None) -> Any:
+        warn_of_gaps(result.note, self.name)
+        names = ("estimate", "se", "lower", "upper", "coverage", "kind", "note")
+        columns = {name: getattr(result, name) for name in names}
+        if sizes is None:
+            return self.wrap_points(columns, orders, result.n[:, 0])
+        return self.wrap(columns, orders, pd.Index(sizes, name="n"))
 
     def name(self, row: int) -> str:
         return "the whole table" if self.index is None else show(self.index[row])
@@ -109,16 +121,32 @@ class FrameLabels(Labels):
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
         return replace(self, index=index)
 
-    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
-        taken = [*([] if inner is None else inner.names), *([] if self.as_index else columns)]
+    def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
+        if not inner:
+            return self._frame(columns, slice(None), [])
+        rows, *positions = np.indices(next(iter(columns.values())).shape).reshape(
+            len(inner) + 1, -1
+        )
+        return self._frame(columns, rows, list(zip(inner, positions, strict=True)))
+
+    def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
+        new = (np.diff(n, prepend=-1) > 0)[:, None].repeat(len(orders), axis=1)
+        rows, order, point = np.nonzero(new)
+        sizes, size = np.unique(n[rows, point], return_inverse=True)
+        inner = [(orders, order), (pd.Index(sizes, name="n"), size)]
+        return self._frame({name: values[new] for name, values in columns.items()}, rows, inner)
+
+    def _frame(
+        self, columns: Mapping[str, Array], rows: Any, inner: list[tuple[pd.Index[Any], Array]]
+    ) -> pd.DataFrame:
+        taken = [*(labels.name for labels, _ in inner), *([] if self.as_index else columns)]
         index = self.index
         if index is not None and set(taken) & set(index.names):
             index = index.set_names([free_name(name, taken) for name in index.names])
-        if index is None:
-            index = pd.Index(["all"]) if inner is None else inner
-        elif inner is not None:
-            outer_rows, inner_rows = np.indices((len(index), len(inner))).reshape(2, -1)
-            index = index_of([(index, outer_rows), (inner, inner_rows)])
+        if inner:
+            index = index_of(inner if index is None else [(index, rows), *inner])
+        elif index is None:
+            index = pd.Index(["all"])
         data = {
             name: _spelled(values.ravel()) if name == "note" else values.ravel()
             for name, values in columns.items()
@@ -148,12 +176,16 @@ class DatasetLabels(Labels):
         sizes = {free_name(dim, taken): size for dim, size in self.sizes.items()}
         return sizes, self.coords.rename(renamed)
 
-    def wrap(self, columns: Mapping[str, Array], inner: pd.Index[Any] | None = None) -> Any:
-        extra: dict[Hashable, int] = {} if inner is None else {inner.name: len(inner)}
+    def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
+        every = np.broadcast_to(n[:, None], columns["note"].shape)
+        result = self.wrap({**columns, "n": every}, orders, pd.RangeIndex(n.shape[1], name="point"))
+        return result.assign_coords(n=result["n"].isel(order=0, drop=True).copy())
+
+    def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
+        extra = {labels.name: len(labels) for labels in inner}
         sizes, result = self._giving_way([*extra, *columns])
         sizes |= extra
-        if inner is not None:
-            result = result.assign_coords({inner.name: inner.to_numpy()})
+        result = result.assign_coords({labels.name: labels.to_numpy() for labels in inner})
         shape = tuple(sizes.values())
         return result.assign(
             {

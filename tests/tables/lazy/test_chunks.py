@@ -49,6 +49,8 @@ CALLS = {
     "transposed": lambda x: x.T.richness.chao1(interval="bootstrap"),
     "misidentified": lambda x: x.richness.misidentified(ERROR, n_boot=20),
     "variables": lambda x: x.to_dataset("site").richness.chao2(),
+    "curves": lambda x: x.richness.curve(order=[0, 1], n_boot=5),
+    "standardized": lambda x: x.richness(data="incidence").standardize(n_boot=5),
     "pairs": lambda x: x.shared.estimate(),
     "listed pairs": lambda x: x.shared.chao2(pairs=iter([("a", "c")]), between="site"),
     "pairs within groups": lambda x: x.shared.summary(between="sample"),

@@ -22,6 +22,8 @@ CALLS = {
     "ones that add up": lambda x: x.richness(count=False, sample="plot").estimate(by="site"),
     "units": lambda x: x.richness(sample="plot", units=50).chao2(by=KEYS),
     "frequencies": lambda x: x.richness(count=False, units=50).chao2(by=KEYS),
+    "curves": lambda x: x.richness.curve(by="site", n_boot=5),
+    "Hill numbers": lambda x: x.richness.hill(n_boot=5),
     "pairs": lambda x: x.shared.estimate(between="site", by="year"),
     "periods": lambda x: x.shared(sample="plot").chao2(
         between="year", by="site", pairs="consecutive"

@@ -15,7 +15,6 @@ from richness.counts.arrays import sparse_rows
 from richness.counts.tally import Assemblages
 from richness.estimators import _input
 from richness.estimators._estimator import choose, kinds_for, method_names
-from richness.estimators._notes import warn_of_gaps
 from richness.estimators._options import Interval, Options, Seed
 from richness.estimators._signatures import Template, documented
 from richness.estimators.shared import _common, _estimates, _similarity
@@ -68,9 +67,7 @@ def summary(x: ArrayLike, y: ArrayLike, units: Sides | None = None, *, cutoff: i
     """
     options = Options(cutoff=cutoff)
     pairs, shape = _read(x, y, units, None, 2)
-    result = _estimates.summarize(pairs, options)
-    warn_of_gaps(result.note, shape.name, "pairs")
-    return shape.restore(result)
+    return shape.report_one(_estimates.summarize(pairs, options), "pairs")
 
 
 @documented
@@ -124,8 +121,7 @@ def common(
     rows, outer = np.arange(prod(shape.leading)), _input.Shape(shape.leading[:-1])
     groups = rows // max(shape.leading[-1], 1)
     result = _common.common(Members.pick(assemblages, rows), groups, prod(outer.leading), options)
-    warn_of_gaps(result.note, outer.name, "groups")
-    return outer.restore(result)
+    return outer.report_one(result, "groups")
 
 
 def _sides(name: str, value: Any) -> tuple[Any, Any]:

@@ -16,12 +16,10 @@ from richness.counts.totals import row_squares, row_sums
 from richness.estimators._algebra import ratio
 from richness.estimators._estimator import Classes
 from richness.estimators._notes import LOW_COVERAGE, Note, flags
-from richness.estimators._options import check_fraction, check_whole
+from richness.estimators._options import MOST_RESULTS, check_fraction, check_whole
 from richness.estimators._uncertainty import Faintness, chance_missed
 from richness.estimators.shared import _formulas
 
-MOST_RESULTS = 60_000_000
-"""Pairs times methods. The result alone takes about 100 bytes for each."""
 LARGEST_CUTOFF = 100
 """A pair has (cutoff + 1)² classes."""
 

@@ -109,12 +109,19 @@ def apply(finish: Finish, table: Table, request: Request) -> xr.Dataset:
             parts.append(row[0] if alone else delayed(_merge)(shared, row, (i, i)))
         roots.append(_tree(shared, parts, 0))
     result = delayed(partial(_end, finish, _form(template)))(shared, roots)
-    return template.copy(
-        data={
-            name: dask.array.from_delayed(result[name], each.shape, each.dtype)  # type: ignore[no-untyped-call]
-            for name, each in template.data_vars.items()
-        }
-    )
+    for name in _computed(template):
+        form = template[name].variable
+        cells = dask.array.from_delayed(result[name], form.shape, form.dtype)  # type: ignore[no-untyped-call]
+        template[name] = form.copy(data=cells)
+    return template
+
+
+def _computed(result: xr.Dataset) -> list[Any]:
+    """The variables that rest on the cells. A curve's own sizes are a coordinate."""
+    return [
+        *result.data_vars,
+        *(["n"] if "n" in result.coords and "point" in result["n"].dims else []),
+    ]
 
 
 def _plan(table: Table, request: Request, regions: list[Any]) -> _Plan:
@@ -258,7 +265,7 @@ def _end(finish: Finish, form: Any, plan: _Plan, parts: list[_Part]) -> dict[Any
         _insist(not holds_frequencies(layout, plan.count_samples(taken), long=False))
     result = perform(finish, partial(plan.survey, whole.findings, whole.closed, taken))
     _insist(_form(result) == form)
-    return {name: each.to_numpy() for name, each in result.data_vars.items()}
+    return {name: result[name].to_numpy() for name in _computed(result)}
 
 
 def _insist(as_assumed: bool) -> None:

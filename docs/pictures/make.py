@@ -1,0 +1,35 @@
+"""Draw the manual's pictures: ``python docs/pictures/make.py``."""
+
+from pathlib import Path
+
+from matplotlib import pyplot
+
+import richness
+
+
+def save(figure: pyplot.Figure, name: str) -> None:
+    for ax in figure.axes:
+        ax.spines[["top", "right"]].set_visible(False)
+    figure.savefig(Path(__file__).with_name(name), dpi=110, metadata={"Software": None})
+
+
+def main() -> None:
+    records = richness.datasets.simulated_survey()
+    sites = records.query("year == 2023").groupby("site").richness(sample="plot", data="incidence")
+    curves = sites.curve()
+
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+    richness.plot.curve(curves, ax=left).set_xlabel("Plots")
+    richness.plot.estimates(records.richness(sample="plot").chao2(by=["site", "year"]), ax=right)
+    save(figure, "overview.png")
+
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(10, 3.6), layout="constrained")
+    richness.plot.curve(curves, "completeness", ax=left).set_xlabel("Plots")
+    left.get_legend().remove()
+    richness.plot.curve(curves, "coverage", ax=right).set_xlim(0.6, 1.01)
+    right.axvline(sites.standardize(n_boot=0)["coverage"].iloc[0], color="0.35", ls=":")
+    save(figure, "equal_coverage.png")
+
+
+if __name__ == "__main__":
+    main()

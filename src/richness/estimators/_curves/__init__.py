@@ -1,0 +1,1 @@
+"""Rarefaction, extrapolation and Hill numbers (Chao et al. 2014)."""

@@ -1,0 +1,58 @@
+"""Check what was asked of a curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from richness.counts.arrays import Array
+from richness.counts.rules import LARGEST_COUNT
+from richness.estimators._options import check_share
+
+Orders: TypeAlias = "int | Iterable[int]"
+Sizes: TypeAlias = "float | Iterable[float]"
+
+
+def _listed(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def check_orders(order: Orders) -> list[int]:
+    orders = _listed(order)
+    if not orders or not all(_is_number(each) and each in (0, 1, 2) for each in orders):
+        raise ValueError(
+            "order must be 0 (richness), 1 (Shannon diversity), 2 (Simpson diversity) or a list "
+            f"of them, not {order!r}."
+        )
+    return list(dict.fromkeys(map(int, orders)))
+
+
+def check_sizes(name: str, sizes: Sizes) -> Array:
+    """In rising order, and as integers if all are whole."""
+    listed = _listed(sizes)
+    wrong = [each for each in listed if not (_is_number(each) and 1 <= each <= LARGEST_COUNT)]
+    if wrong or not listed:
+        raise ValueError(
+            f"{name} counts individuals or samples, from 1 to 10^15, so it can't be "
+            f"{next(iter(wrong), listed)!r}."
+        )
+    values = np.unique(np.array(listed, float))
+    return values if (values % 1).any() else values.astype(np.int64)
+
+
+def check_standard(n: float | None, coverage: float | None) -> Array | None:
+    """Returns `n` as a list of sizes."""
+    if n is not None and coverage is not None:
+        raise ValueError("Give n= or coverage=, not both.")
+    if coverage is not None:
+        check_share("coverage", coverage)
+    return None if n is None else check_sizes("n", [n])

@@ -1,0 +1,19 @@
+"""Pictures of results. Needs the `plot` extra.
+
+Each function takes a result, from pandas or xarray, and returns the matplotlib axes.
+
+>>> import richness
+>>> records = richness.datasets.simulated_survey()
+>>> ax = records.richness.curve(by="site", n_boot=50).pipe(richness.plot.curve)
+>>> ax.get_ylabel()
+'Species richness'
+"""
+
+from richness._problems import needs as _needs
+
+with _needs("plot", "Plotting"):
+    from richness.plot._curve import curve
+    from richness.plot._estimates import estimates
+    from richness.plot._pairs import pairs
+
+__all__ = ["curve", "estimates", "pairs"]

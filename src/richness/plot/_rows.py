@@ -1,0 +1,89 @@
+"""Any result as one flat table, and the words for its labels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+Result: TypeAlias = "pd.DataFrame | xr.Dataset"
+
+ORDERS = {0: "Species richness", 1: "Shannon diversity", 2: "Simpson diversity"}
+_FIGURES = {"observed", "estimate", "se", "lower", "upper", "n", "n_a", "coverage"}
+
+
+def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFrame, list[Any]]:
+    """The rows, and which columns are their keys."""
+    if hasattr(type(result), "compute"):
+        result = result.compute()
+    if isinstance(result, xr.Dataset):
+        frame = (result if result.dims else result.expand_dims("point")).to_dataframe(
+            list(next(iter(result.data_vars.values())).dims) or None
+        )
+        keys = [name for name in frame.index.names if name not in ("point", "pair", "n")]
+        keys += [name for name in ("a", "b", "method", "order") if name in frame]
+        frame = frame.drop(columns=[n for n in frame.index.names if n in frame]).reset_index()
+    elif isinstance(result, pd.DataFrame):
+        keys = [name for name in result.index.names if name is not None and name != "n"]
+        first = next((i for i, name in enumerate(result.columns) if name in _FIGURES), 0)
+        keys += list(result.columns[:first])
+        if not keys and result.index.nlevels == 1 and result.index.name is None and len(result) > 1:
+            result, keys = result.rename_axis("assemblage"), ["assemblage"]
+        frame = result.reset_index()
+    else:
+        raise TypeError(f"Give the whole result of {source}, not a {type(result).__name__}.")
+    absent = [name for name in needed if name not in frame]
+    if absent:
+        raise ValueError(f"This plot takes the result of {source}, which has {', '.join(absent)}.")
+    if frame.empty:
+        raise ValueError("The result has no rows to plot.")
+    return frame, list(dict.fromkeys(keys))
+
+
+def varying(frame: pd.DataFrame, keys: Sequence[Any]) -> list[Any]:
+    return [key for key in keys if frame[key].nunique(dropna=False) > 1]
+
+
+def split(frame: pd.DataFrame, keys: Sequence[Any]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The rows of each combination of keys, and its name, in the table's order."""
+    numbers = numbered(frame, keys)
+    for _, part in frame.groupby(numbers):
+        yield name_of(part, keys), part
+
+
+def numbered(frame: pd.DataFrame, keys: Sequence[Any]) -> Any:
+    codes = np.zeros(len(frame), np.intp)
+    for key in keys:
+        own, labels = pd.factorize(frame[key], use_na_sentinel=False)
+        codes = pd.factorize(codes * len(labels) + own)[0]
+    return codes
+
+
+def name_of(part: pd.DataFrame, keys: Sequence[Any]) -> str:
+    words = {key: ORDERS.get(part[key].iloc[0], "") if key == "order" else "" for key in keys}
+    words = {key: word or text(part[key].iloc[0]) for key, word in words.items()}
+    if {"a", "b"} <= set(words):
+        words["a"] += f" – {words.pop('b')}"
+    return ", ".join(words.values())
+
+
+def text(label: Hashable) -> str:
+    """A label as it was written: matplotlib would read dollar signs as mathematics."""
+    if isinstance(label, tuple):
+        return ", ".join(map(text, label))
+    if isinstance(label, pd.Timestamp) and label == label.normalize():
+        label = label.date()
+    words = str(label)
+    return (words if len(words) <= 40 else f"{words[:24]}…{words[-15:]}").replace("$", r"\$")
+
+
+def quantity(frame: pd.DataFrame) -> str:
+    """What the estimates are of."""
+    if "order" in frame and (orders := set(frame["order"])) <= set(ORDERS):
+        return ORDERS[orders.pop()] if len(orders) == 1 else "Effective number of species"
+    if "n_a" in frame and "observed" in frame and frame["observed"].dtype.kind == "f":
+        return "Similarity"
+    return "Shared species" if "a" in frame or "assemblages" in frame else ORDERS[0]

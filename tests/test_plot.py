@@ -1,0 +1,129 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import richness
+from richness import plot
+from tests.support import quietly, wide_table
+
+RECORDS = richness.datasets.simulated_survey()
+ARRAY = RECORDS.groupby(["site", "species"])["count"].sum().to_xarray().fillna(0)
+CONTAINERS = {
+    "pandas": RECORDS.groupby("site"),
+    "flat": RECORDS.groupby("site", as_index=False),
+    "xarray": ARRAY,
+    "dask": ARRAY.chunk(2),
+}
+SITES = ["forest", "marsh", "meadow"]
+
+
+@pytest.fixture(autouse=True)
+def drawn_and_closed():
+    yield
+    for number in pyplot.get_fignums():
+        pyplot.figure(number).canvas.draw()
+    pyplot.close("all")
+
+
+def named_lines(ax):
+    return {line.get_label(): line for line in ax.lines if line.get_label() in SITES}
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+@pytest.mark.parametrize(
+    ("kind", "x", "y"),
+    [
+        ("size", "n", "estimate"),
+        ("coverage", "coverage", "estimate"),
+        ("completeness", "n", "coverage"),
+    ],
+)
+def test_curves_are_solid_up_to_the_sample_and_dashed_beyond(container, kind, x, y):
+    ax = CONTAINERS[container].richness.curve(n_boot=5).pipe(plot.curve, kind)
+    marsh = RECORDS.query("site == 'marsh'").richness.curve(n_boot=0).reset_index()[[x, y]]
+    solid = named_lines(ax)["marsh"]
+    (dashed,) = (n for n in ax.lines if n.get_ls() == "--" and n.get_color() == solid.get_color())
+    np.testing.assert_allclose(solid.get_xydata(), marsh[:20])
+    np.testing.assert_allclose(dashed.get_xydata(), marsh[19:])
+    assert len(ax.collections) == (0 if kind == "completeness" else 3)
+    assert "" not in (ax.get_xlabel(), ax.get_ylabel())
+
+
+def test_orders():
+    result = RECORDS.richness.curve(by="site", order=(0, 2), n_boot=0)
+    assert plot.curve(result).get_ylabel() == "Effective number of species"
+    assert plot.curve(result, order=2).get_ylabel() == "Simpson diversity"
+    with pytest.raises(ValueError, match="orders"):
+        plot.curve(result, order=1)
+
+
+def test_forty_groups_are_all_named():
+    counts = richness.simulate.abundance(richness.simulate.zipf(50), 100, surveys=40, rng=0)
+    ax = plot.curve(counts.richness.curve(n_boot=0))
+    assert sorted(int(name.get_text()) for name in ax.texts) == list(range(40))
+    assert len(plot.estimates(counts.richness.chao1()).get_yticklabels()) == 40
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_estimates_by_site(container):
+    given = pyplot.subplots()[1]
+    assert plot.estimates(CONTAINERS[container].richness.chao1(), ax=given) is given
+    expected = RECORDS.richness.chao1(by="site")
+    assert [label.get_text() for label in given.get_yticklabels()] == SITES
+    np.testing.assert_allclose(
+        [line.get_xdata() for line in given.lines], expected[["observed", "estimate"]].T
+    )
+    np.testing.assert_allclose(
+        np.array(given.collections[0].get_segments())[..., 0], expected[["lower", "upper"]]
+    )
+
+
+@pytest.mark.parametrize(
+    "time", [int, lambda year: pd.Period(str(year)), lambda year: pd.Timestamp(str(year))]
+)
+def test_estimates_over_time(time):
+    result = RECORDS.assign(year=RECORDS["year"].map(time)).richness.chao1(by=["site", "year"])
+    ax = plot.estimates(result)
+    np.testing.assert_allclose(
+        named_lines(ax)["marsh"].get_ydata(), result.loc["marsh", "estimate"]
+    )
+    assert ax.get_xlabel() == "year"
+    assert len(plot.estimates(result, over=False).get_yticklabels()) == 9
+
+
+@pytest.mark.parametrize("method", ["chao1", "estimate", "hill", "standardize"])
+@pytest.mark.parametrize(
+    "table", [RECORDS, ARRAY[0], ARRAY], ids=["whole", "no dimension", "sites"]
+)
+def test_every_row_of_a_result_is_drawn(table, method):
+    result = getattr(table.richness, method)()
+    filled = [line for line in plot.estimates(result).lines if line.get_mfc() != "white"]
+    drawn = np.concatenate([line.get_xdata() for line in filled])
+    np.testing.assert_allclose(np.sort(drawn), np.sort(np.ravel(result["estimate"])))
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_the_heat_map_is_symmetric(container):
+    result = CONTAINERS[container].shared.chao1(between="site")
+    cells = plot.pairs(result).images[0].get_array()
+    np.testing.assert_allclose(cells[np.triu_indices(3, 1)], result["estimate"])
+    assert (cells == cells.T).all()
+
+
+def test_labels_stay_text_and_gaps_are_skipped():
+    table = wide_table().set_axis(["_first", "$x^$", "$5 or $6", "none"], axis=1).assign(none=0)
+    with quietly():
+        ax = plot.curve(table.richness.curve(by="sample"))
+        plot.estimates(table.richness.chao1(by="sample"))
+        plot.pairs(table.shared.chao1())
+    assert [each.get_text() for each in ax.get_legend().texts][:2] == ["_first", r"\$x^\$"]
+
+
+def test_the_wrong_result_is_named():
+    with pytest.raises(ValueError, match=r"result of curve\(\)"):
+        plot.curve(RECORDS.richness.chao1())
+    with pytest.raises(ValueError, match="one year"):
+        plot.pairs(RECORDS.shared.chao1(between="site", by="year"))
+    with pytest.raises(TypeError, match="whole result"):
+        plot.estimates(RECORDS.richness.chao1()["estimate"])
