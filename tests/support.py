@@ -21,7 +21,7 @@ PEERS = json.loads((DATA / "peers.json").read_text())
 
 ABUNDANCE = ["chao1", "chao1_bc", "ichao1", "ace", "ace1", "gamma_poisson", "homogeneous_mle"]
 INCIDENCE = ["chao2", "chao2_bc", "ichao2", "ice", "ice1", "beta_binomial"]
-EITHER = ["homogeneous", "jackknife1", "jackknife2"]
+EITHER = ["homogeneous", "jackknife1", "jackknife2", "calibrated"]
 
 surveys = arrays(
     np.int64,

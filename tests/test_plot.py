@@ -127,3 +127,26 @@ def test_the_wrong_result_is_named():
         plot.pairs(RECORDS.shared.chao1(between="site", by="year"))
     with pytest.raises(TypeError, match="whole result"):
         plot.estimates(RECORDS.richness.chao1()["estimate"])
+
+
+@pytest.mark.parametrize("name", [None, "kind", "point", "a"])
+def test_any_name_of_a_key(name):
+    results = [RECORDS.groupby(RECORDS["site"].rename(name)).richness]
+    results += [ARRAY.rename(site=name).richness] if name else []
+    for accessor in results:
+        assert list(named_lines(plot.curve(accessor.curve(n_boot=0)))) == SITES
+        ax = plot.estimates(accessor.estimate(["chao1", "ace"]))
+        assert [label.get_text() for label in ax.get_yticklabels()] == SITES
+        assert ax.get_xlabel() == "Species richness"
+
+
+def test_samples_with_one_label_have_a_curve_each():
+    table = pd.DataFrame([[3, 1], [1, 5]], columns=["marsh"] * 2).rename_axis("species")
+    ax = plot.curve(table.richness.curve(by="sample", n_boot=0))
+    assert [len(line.get_xdata()) for line in ax.lines if line.get_ls() == "-"] == [4, 6]
+
+
+def test_one_sided_columns_are_not_mirrored():
+    result = RECORDS.shared.summary(between="site")
+    cells = plot.pairs(result, "f12").images[0].get_array()
+    np.testing.assert_allclose(cells.T[np.triu_indices(3, 1)], result["f21"])

@@ -140,6 +140,10 @@ def validation(_: float) -> Race:
     return Race(table.richness.chao1, theirs, None, table.size * 8)
 
 
+def calibrated(scale: float) -> Race:
+    return Race(partial(data.wide(data.counts(10_000 * scale)).richness.calibrated, by="sample"))
+
+
 def curves(samples: int, species: int, individuals: int, n_boot: int, scale: float) -> Race:
     table = data.wide(data.counts(samples, species, round(individuals * scale)))
     return Race(partial(table.richness.curve, by="sample", order=(0, 1, 2), n_boot=n_boot))
@@ -172,6 +176,7 @@ JOBS = {
     "import": Job("import richness", "import pandas, xarray", importing, 1.5, (1,)),
     "ace": Job(f"ace, {DENSE}", "vegan's estimateR", partial(beside_vegan, "ace")),
     "estimate": Job(f"estimate, {DENSE}", "vegan's estimateR", partial(beside_vegan, "estimate")),
+    "calibrated": Job(f"calibrated, {DENSE}", "", calibrated),
     "validation": Job("chao1, 1,000 × 5,000", "pandera by column", validation, scales=(1,)),
     "bands": Job(
         "curve, 2 × 3,000 individuals, 3 orders, 40 sizes, 50 draws",

@@ -24,9 +24,10 @@ def frame_cells(frame: pd.DataFrame, transpose: bool = False) -> Matrix:
     """The cells, with NaN for blanks. Text that is no number stays, in an object array."""
     if frame.shape[1] == 1 and (column := frame.to_numpy()).dtype.kind in "iuf":
         return column.T if transpose else column
-    dtypes = set(frame.dtypes)
+    dtypes: set[Any] = set(frame.dtypes)
     if dtypes and all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in dtypes):
-        return _sparse_cells(frame, transpose)
+        common = pd.SparseDtype(np.result_type(*(dtype.subtype for dtype in dtypes)), 0)
+        return _sparse_cells(frame.astype(common) if len(dtypes) > 1 else frame, transpose)
     if not all(map(holds_numbers, dtypes)):
         cells = array_cells(frame.to_numpy(object))
     elif frame.size <= _COPIED_WHOLE or _is_one_array(frame):

@@ -152,7 +152,7 @@ def test_each_side_has_its_own_fraction_and_units():
     x, y = found.fillna(0)[["forest", "meadow"]].to_numpy().T
     expected = shared.estimate(x, y, (20, 12), fraction=(0.2, 0.6))
     assert result["estimate"].tolist() == [each.estimate for each in expected.values()]
-    assert len(expected) == 6
+    assert len(expected) == 7
     with refused("no value for 'marsh'"):
         accessor.chao2_wor(fraction=shares)
 
@@ -230,7 +230,7 @@ def test_hong_kong_bird_race():
     accessor = real("hong_kong_bird_race.csv").shared(sample="team")
     result = accessor.estimate(between="year", fraction={2015: 0.4, 2016: 0.25})
     published = [215.748, 211.483, 221.871, 210.736, 219.793, 220.383]
-    assert result["estimate"].round(3).tolist() == published
+    assert result["estimate"].drop("calibrated", level="method").round(3).tolist() == published
     assert result["se"][:3].round(3).tolist() == [12.000, 9.245, 16.356]
     assert result[["lower", "upper"]].iloc[0].round(2).tolist() == [202.58, 255.25]
 

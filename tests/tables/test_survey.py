@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import richness
-from tests.support import CHAO2, long_table, refused, warns, wide_table
+from tests.support import CHAO1, CHAO2, long_table, refused, warns, wide_table
 
 WIDE, LONG = wide_table(), long_table()
 
@@ -170,3 +170,15 @@ def test_tables_without_rows():
         assert getattr(LONG[:0].richness, method)(by="sample").empty
         with warns("empty"):
             assert getattr(LONG[:0].richness, method)()["note"].iloc[0] == "empty"
+
+
+def test_a_blank_sample_of_a_sparse_frame_was_not_taken():
+    table = wide_table().assign(p5=np.nan).astype(pd.SparseDtype(float, 0))
+    assert table.richness(missing="absent").chao2()["estimate"].item() == pytest.approx(CHAO2)
+
+
+def test_sparse_columns_of_several_types():
+    table = (
+        wide_table().astype("Sparse[int]").assign(p4=lambda x: (x["p4"] > 0).astype("Sparse[bool]"))
+    )
+    assert table.richness.chao1()["estimate"].item() == pytest.approx(CHAO1)

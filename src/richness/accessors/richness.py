@@ -204,3 +204,4 @@ class RichnessAccessor(CurveMethods[Result]):
     homogeneous = _method("homogeneous")
     jackknife1 = _method("jackknife1")
     jackknife2 = _method("jackknife2")
+    calibrated = _method("calibrated")

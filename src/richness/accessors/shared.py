@@ -201,3 +201,5 @@ class SharedAccessor(Accessor[Result]):
     beta_binomial = _method("beta_binomial")
     beta_binomial_wor1 = _method("beta_binomial_wor1")
     beta_binomial_wor2 = _method("beta_binomial_wor2")
+
+    calibrated = _method("calibrated")

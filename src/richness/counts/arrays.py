@@ -85,6 +85,10 @@ def stored(matrix: Matrix) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else matrix.data
 
 
+def transposed(matrix: Matrix) -> Matrix:
+    return matrix.T if isinstance(matrix, np.ndarray) else scipy.sparse.csr_array(matrix.T)
+
+
 def stored_rows(matrix: Sparse) -> Array:
     """The row of each stored cell of a sparse matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

@@ -26,6 +26,7 @@ __all__ = [
     "ace",
     "ace1",
     "beta_binomial",
+    "calibrated",
     "chao1",
     "chao1_bc",
     "chao1_wor",
@@ -71,3 +72,4 @@ beta_binomial = _functions.incidence("beta_binomial")
 homogeneous = _functions.either("homogeneous")
 jackknife1 = _functions.either("jackknife1")
 jackknife2 = _functions.either("jackknife2")
+calibrated = _functions.either("calibrated")

@@ -27,6 +27,17 @@ def uniforms(seed: int, n_variables: int, n_draws: int) -> Array:
     return np.asarray((order.argsort(axis=1) + jitter) / n_draws).clip(1e-12, 1 - 1e-12)
 
 
+def halton(n_points: int, n_variables: int) -> Array:
+    """Variables × points that fill the unit cube evenly. SciPy's takes a second to import."""
+    bases = np.c_[[2, 3, 5, 7, 11, 13, 17]][:n_variables]
+    rest, scale = np.arange(1, n_points + 1), 1 / bases
+    points = np.zeros((n_variables, n_points))
+    while rest.any():
+        rest, digits = np.divmod(rest, bases)
+        points, scale = points + digits * scale, scale / bases
+    return points
+
+
 def binomial(u: Array, n: Array, p: Array) -> Array:
     """The binomial quantile at `u`. SciPy's own is too slow for millions of draws."""
     z = scipy.special.ndtri(u)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, wraps
 from types import SimpleNamespace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -62,6 +62,19 @@ class Estimator:
     """A published variance, of the symbols and the estimate `S`, in place of the general one."""
     normal_interval: bool = False
     """Whether its interval is S ± z·se rather than Chao's lognormal one."""
+    own_depth: int = 0
+    """If set, `formula` takes the classes kept apart up to this count, and the level, and gives
+    a `Fit`. It has no bootstrap, and its `fraction` is optional."""
+
+    @property
+    def needs_fraction(self) -> bool:
+        return "fraction" in self.options and not self.own_depth
+
+
+class Fit(NamedTuple):
+    figures: Array
+    """The rows estimate, se, lower and upper."""
+    note: Array
 
 
 @dataclass(frozen=True)
@@ -95,7 +108,7 @@ def kinds_for(
 ) -> list[Data]:
     """The kinds of data that all the named methods take."""
     if names is None and has_fraction:
-        return [k for k in EITHER if any(e.data == k and "fraction" in e.options for e in known)]
+        return [k for k in EITHER if any(e.data == k and e.needs_fraction for e in known)]
     kinds = list(EITHER)
     for name in names or ():
         takes = {estimator.data for estimator in known if estimator.name == name}
@@ -126,11 +139,11 @@ def choose(
     """The named estimators, or all that fit."""
     fitting = {estimator.name: estimator for estimator in known if estimator.data == data}
     if names is None:
-        return [e for e in fitting.values() if has_fraction or "fraction" not in e.options]
+        return [e for e in fitting.values() if has_fraction or not e.needs_fraction]
     for name in names:
         if name not in fitting:
             raise ValueError(f"{name} does not take {data} data. Choose from {', '.join(fitting)}.")
-        if "fraction" in fitting[name].options and not has_fraction:
+        if fitting[name].needs_fraction and not has_fraction:
             raise ValueError(f"{name} needs fraction=, the share of the assemblage sampled.")
     if has_fraction and not any("fraction" in fitting[name].options for name in names):
         raise ValueError(f"fraction= is not used by {listing(names)}. Ask for a _wor method.")

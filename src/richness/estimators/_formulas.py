@@ -20,6 +20,8 @@ import numpy as np
 import scipy
 
 from richness.estimators._algebra import Value, at_least, at_most, is_zero, positive, ratio
+from richness.estimators._calibrated import estimates as calibrated
+from richness.estimators._calibrated.models import DEPTH
 from richness.estimators._estimator import Estimator
 from richness.estimators._notes import Note
 
@@ -228,6 +230,7 @@ ESTIMATORS = (
     Estimator("jackknife1", "abundance", jackknife1),
     Estimator("jackknife2", "abundance", jackknife2),
     Estimator("chao1_wor", "abundance", chao_wor, _WOR, _NO_DOUBLETONS),
+    Estimator("calibrated", "abundance", calibrated.richness, ("fraction",), own_depth=DEPTH),
     Estimator("homogeneous", "incidence", homogeneous_incidence, _CUTOFF),
     Estimator("chao2", "incidence", chao, _K, _NO_DOUBLETONS),
     Estimator("chao2_bc", "incidence", chao_bc, _K),
@@ -238,4 +241,5 @@ ESTIMATORS = (
     Estimator("jackknife1", "incidence", jackknife1),
     Estimator("jackknife2", "incidence", jackknife2),
     Estimator("chao2_wor", "incidence", chao_wor, _WOR, _NO_DOUBLETONS),
+    Estimator("calibrated", "incidence", calibrated.richness, ("fraction",), own_depth=DEPTH),
 )

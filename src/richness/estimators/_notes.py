@@ -40,6 +40,9 @@ class Note(enum.IntFlag):
     """No species was seen in both, so the estimate is 0 and has no standard error."""
     FAR_EXTRAPOLATION = 256
     """Richness was extrapolated beyond twice the sample, where it tends to be too low."""
+    STRAINED = 512
+    """The counts point to more very rare species than `calibrated` was built for, so the truth
+    may well lie above its interval."""
 
     def __str__(self) -> str:
         return ";".join(str(note.name).lower() for note in self)

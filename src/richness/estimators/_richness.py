@@ -126,7 +126,9 @@ def summarize(assemblages: Assemblages, options: Options) -> Summary:
 def _depth(estimator: Estimator, options: Options) -> int:
     """Up to which count the classes must be kept apart."""
     needs = {"f3": 3, "f4": 4, "head": LAST_FAINT_COUNT, "R": options.cutoff}
-    return max(2, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula)))
+    return max(
+        2, estimator.own_depth, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula))
+    )
 
 
 def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes:
@@ -140,6 +142,7 @@ def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes
         "n": n,
         "k": (n - 1) / n if options.small_sample else np.ones_like(n),
         "q": np.zeros_like(n) if fraction is None else check_fraction(fraction),
+        "samples": n * (counts.data == "incidence"),
         "tail": counts.total - counts.classes @ head,
     }
     return Classes(counts.classes.astype(float), weights, constants)

@@ -18,6 +18,7 @@ R = TypeVar("R")
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONAL = {"methods", "cutoff", "small_sample", "fraction"}
+_BOOTSTRAP = {"interval", "n_boot", "rng"}
 _RETURNS = "Returns\n-------"
 
 _PARAMETERS = {
@@ -98,9 +99,10 @@ class Template(Generic[R]):
     def _signature(self, estimator: Estimator) -> inspect.Signature:
         call = inspect.signature(self.call)
         data = [p for p in call.parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
+        unused = (_OPTIONAL | (_BOOTSTRAP if estimator.own_depth else set())) - {*estimator.options}
         options = [
-            p.replace(default=p.empty) if p.name == "fraction" else p
+            p.replace(default=p.empty) if p.name == "fraction" and estimator.needs_fraction else p
             for p in inspect.signature(self.general).parameters.values()
-            if p.kind is p.KEYWORD_ONLY and (p.name not in _OPTIONAL or p.name in estimator.options)
+            if p.kind is p.KEYWORD_ONLY and p.name not in unused
         ]
         return call.replace(parameters=data + options)

@@ -10,7 +10,7 @@ import numpy as np
 from richness._progress import tracked
 from richness.counts.arrays import Array, blocks
 from richness.estimators import _draws
-from richness.estimators._estimator import Classes, Estimator, Formula, evaluate
+from richness.estimators._estimator import Classes, Estimator, Fit, Formula, evaluate
 from richness.estimators._notes import Note, flags
 from richness.estimators._options import Options
 
@@ -19,12 +19,6 @@ LAST_FAINT_COUNT = 10
 
 _STEP = 1e-30
 _ROUNDING = 1e-12
-
-
-class Fit(NamedTuple):
-    figures: Array
-    """The rows estimate, se, lower and upper."""
-    note: Array
 
 
 class Faintness(NamedTuple):
@@ -43,6 +37,9 @@ def fit(
     options: Options,
 ) -> Fit:
     """Estimate with uncertainty. The caller silences NumPy and blanks what can't be estimated."""
+    if estimator.own_depth:
+        own: Fit = estimator.formula(classes, options.level)
+        return own
     observed = classes.symbols["D"]
     raw = np.where(census, observed, evaluate(estimator.formula, classes.symbols))
     estimate = floored(observed, raw)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -65,7 +66,7 @@ def curve(
     shaded = (few if bands is None else bands) and y == "estimate" and "lower" in frame
     ax = _style.axes(ax, 0 if few else len(series))
     for (name, part), shade in zip(series, shades, strict=True):
-        for _, line in _rows.split(part, orders):
+        for line in _lines(part, orders):
             marker = _style.MARKERS[line["order"].iloc[0] if orders else 0]
             _draw(ax, line.sort_values("n"), x, y, name, shade, marker, few)
             if shaded:
@@ -92,6 +93,13 @@ def curve(
     elif 0 < (deficit := 1 - frame.loc[frame["kind"] == "observed", x].min()) < 0.1:
         ax.set_xlim(1 - 8 * deficit, 1 + deficit / 4)  # Well-covered samples differ only near 1.
     return ax
+
+
+def _lines(part: pd.DataFrame, orders: list[Any]) -> Iterator[pd.DataFrame]:
+    """One for each order and, where assemblages share a label, for each of those."""
+    for _, rows in _rows.split(part, orders):
+        starts = rows["n"].eq(rows["n"].iloc[0]) & rows["n"].diff().ne(0)
+        yield from (line for _, line in rows.groupby(starts.cumsum()))
 
 
 def _of_order(frame: pd.DataFrame, order: int | None, any_one: bool) -> pd.DataFrame:

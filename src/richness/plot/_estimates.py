@@ -38,7 +38,7 @@ def estimates(
     frame, keys = _rows.flatten(result, ["estimate", "lower", "upper"], "an estimator")
     if over is None:
         over = next((key for key in _rows.varying(frame, keys) if _is_time(frame[key])), False)
-        over = False if "a" in keys else over
+        over = False if {"a", "b"} <= set(keys) else over
     elif over is not False and not (over in keys and _is_scale(frame[over])):
         raise ValueError(f"over= must name a key of numbers or dates. The keys are {keys}.")
     return _in_rows(frame, keys, ax) if over is False else _over(frame, keys, over, ax)
@@ -80,7 +80,9 @@ def _in_rows(frame: pd.DataFrame, keys: list[Any], ax: Axes | None) -> Axes:
         entries.append(_style.key(name or "Estimated", **style | {"ls": "-"}))
     _style.legend(ax, entries + _observed_key(frame, ls=""))
     ax.set_yticks(**_style.ticks(names))
-    ylabel = "Pair" if "a" in outer else ", ".join(map(_rows.text, outer)) or "Assemblage"
+    ylabel = (
+        "Pair" if {"a", "b"} <= set(outer) else ", ".join(map(_rows.text, outer)) or "Assemblage"
+    )
     ax.set(xlabel=_rows.quantity(frame), ylabel=ylabel, ylim=(len(names) - 0.5, -0.5))
     ax.grid(axis="y", color="0.93")
     ax.set_axisbelow(True)

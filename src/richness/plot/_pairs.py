@@ -37,8 +37,7 @@ def pairs(result: _rows.Result, value: str = "estimate", *, ax: Axes | None = No
     codes, labels = pd.factorize(frame[["a", "b"]].to_numpy(object).ravel(), use_na_sentinel=False)
     a, b = codes.reshape(-1, 2).T
     cells = np.full((len(labels), len(labels)), np.nan)
-    if not value.endswith(("_a", "_b")):
-        cells[b, a] = frame[value]
+    cells[b, a] = frame.get(_mirrored(value), np.nan)
     cells[a, b] = frame[value]
 
     ax = _style.axes(ax, len(labels) + 10, 5.6 + 0.09 * min(len(labels), _style.MOST_NAMED))
@@ -64,3 +63,10 @@ def pairs(result: _rows.Result, value: str = "estimate", *, ax: Axes | None = No
             j, i, f"{cells[i, j]:.{digits}f}", ha="center", va="center", color=colour, size="small"
         )
     return ax
+
+
+def _mirrored(column: str) -> str:
+    """The column that holds the same for the pair the other way round."""
+    if column.endswith(("_a", "_b")):
+        return column[:-1] + ("b" if column[-1] == "a" else "a")
+    return {"f12": "f21", "f21": "f12"}.get(column, column)

@@ -20,19 +20,9 @@ def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFra
     if hasattr(type(result), "compute"):
         result = result.compute()
     if isinstance(result, xr.Dataset):
-        frame = (result if result.dims else result.expand_dims("point")).to_dataframe(
-            list(next(iter(result.data_vars.values())).dims) or None
-        )
-        keys = [name for name in frame.index.names if name not in ("point", "pair", "n")]
-        keys += [name for name in ("a", "b", "method", "order") if name in frame]
-        frame = frame.drop(columns=[n for n in frame.index.names if n in frame]).reset_index()
+        frame, keys = _of_dataset(result)
     elif isinstance(result, pd.DataFrame):
-        keys = [name for name in result.index.names if name is not None and name != "n"]
-        first = next((i for i, name in enumerate(result.columns) if name in _FIGURES), 0)
-        keys += list(result.columns[:first])
-        if not keys and result.index.nlevels == 1 and result.index.name is None and len(result) > 1:
-            result, keys = result.rename_axis("assemblage"), ["assemblage"]
-        frame = result.reset_index()
+        frame, keys = _of_frame(result)
     else:
         raise TypeError(f"Give the whole result of {source}, not a {type(result).__name__}.")
     absent = [name for name in needed if name not in frame]
@@ -41,6 +31,33 @@ def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFra
     if frame.empty:
         raise ValueError("The result has no rows to plot.")
     return frame, list(dict.fromkeys(keys))
+
+
+def _of_dataset(result: xr.Dataset) -> tuple[pd.DataFrame, list[Any]]:
+    dims = list(next(iter(result.data_vars.values())).dims)
+    inner = ["n", "point"] if "kind" in result and "n" in result.coords else []
+    keys = [
+        dim for dim in dims if dim not in inner and not (dim == "pair" and "a" in result.coords)
+    ]
+    keys += [name for name in ("a", "b", "method", "order") if name in result.coords]
+    frame = result.to_dataframe(dims) if dims else result.expand_dims("all").to_dataframe()
+    stacked = [
+        level for dim in dims for level in result.get_index(dim).names if level != dim and level
+    ]
+    frame = frame.drop(columns=[name for name in frame.index.names if name in frame]).reset_index()
+    return frame, [key for key in (*stacked, *keys) if key in frame]
+
+
+def _of_frame(result: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
+    first = next((i for i, name in enumerate(result.columns) if name in _FIGURES), 0)
+    if first and result.index.names == [None]:
+        return result.reset_index(drop=True), list(result.columns[:first])
+    names: list[Any] = [
+        f"assemblage{i or ''}" if name is None else f"{name}_" if name in result else name
+        for i, name in enumerate(result.index.names)
+    ]
+    keys = [name for name in names if name != "n"] + list(result.columns[:first])
+    return result.rename_axis(index=names).reset_index(), keys
 
 
 def varying(frame: pd.DataFrame, keys: Sequence[Any]) -> list[Any]:
@@ -65,7 +82,7 @@ def numbered(frame: pd.DataFrame, keys: Sequence[Any]) -> Any:
 def name_of(part: pd.DataFrame, keys: Sequence[Any]) -> str:
     words = {key: ORDERS.get(part[key].iloc[0], "") if key == "order" else "" for key in keys}
     words = {key: word or text(part[key].iloc[0]) for key, word in words.items()}
-    if {"a", "b"} <= set(words):
+    if {"a", "b"} <= set(words) and "f1" not in part:
         words["a"] += f" – {words.pop('b')}"
     return ", ".join(words.values())
 
@@ -84,6 +101,8 @@ def quantity(frame: pd.DataFrame) -> str:
     """What the estimates are of."""
     if "order" in frame and (orders := set(frame["order"])) <= set(ORDERS):
         return ORDERS[orders.pop()] if len(orders) == 1 else "Effective number of species"
+    if not {"f1", "n_a", "assemblages", "b"} & set(frame):
+        return "Effective number of species"  # The order was selected away.
     if "n_a" in frame and "observed" in frame and frame["observed"].dtype.kind == "f":
         return "Similarity"
-    return "Shared species" if "a" in frame or "assemblages" in frame else ORDERS[0]
+    return "Shared species" if "f1" not in frame else ORDERS[0]

@@ -26,6 +26,8 @@ class Columns:
     """Numbers under a name that says nothing else."""
     spoilt: list[int] = field(default_factory=list)
     """Those of `counts` that hold more text than numbers."""
+    blank: list[int] = field(default_factory=list)
+    """Those of a text dtype that hold nothing."""
     metadata: list[int] = field(default_factory=list)
     """Numbers under a name, or of a dtype, that marks them as no counts."""
     text: list[int] = field(default_factory=list)
@@ -72,6 +74,8 @@ def _sort_text(columns: Columns, position: int) -> None:
     cells = [number(cell) for cell in _distinct(column)]
     words = {cell.strip() for cell in cells if isinstance(cell, str)}
     has_numbers = any(isinstance(cell, float) and not math.isnan(cell) for cell in cells)
+    if not words and not has_numbers:
+        columns.blank.append(position)
     if words and not has_numbers:
         columns.text.append(position)
         if words <= _MARKS:

@@ -238,9 +238,12 @@ class Detector:
         may_be_wide = columns.counts and not self.in_parts
         if may_be_wide and (axis_is_named or (not sampled and self._is_wide(species, columns))):
             return self._wide("index", species, columns)
-        if columns.unexplained():
+        unexplained = columns.unexplained()
+        if self.in_parts:  # Text that is blank here shows what it is in another part.
+            unexplained = [i for i in unexplained if i not in columns.blank]
+        if unexplained:
             raise TableError(
-                f"Which column holds the counts: {listing(columns.names(columns.unexplained()))}?\n"
+                f"Which column holds the counts: {listing(columns.names(unexplained))}?\n"
                 "Name it with count=, or say count=False if each row is one individual. If each "
                 "of them is a sample, list them as count=[...]."
             )

@@ -73,7 +73,9 @@ def columns_read(frame: pd.DataFrame, request: Request) -> list[int]:
         return list(range(frame.shape[1]))  # Any of them could turn out to hold numbers.
     fields = [*plan.species, *detector.keys, *detector.samples]
     fields += [
-        f for test in (names.is_sample, names.is_status) for f in detector.named(test, "index")
+        f
+        for test in (names.is_sample, names.is_status, names.is_genus)
+        for f in detector.named(test, "index")
     ]
     return sorted({*plan.counts, *(field.position for field in fields if field.is_column)})
 

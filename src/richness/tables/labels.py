@@ -103,7 +103,7 @@ class Labels(ABC):
                 return index
             levels = [index.get_level_values(i) for i in range(index.nlevels)]
             covered = [level for level in levels if level[needed].isin(list(given)).all()]
-            if len(covered) == 1:
+            if len(covered) == 1 or not needed.any():
                 return covered[0]
         raise TableError(
             f"{name} is labelled by {listing(given.names)}, but the assemblages by "

@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from richness._cells import blank_labels
-from richness.counts.arrays import Array, Matrix, blocks, nonzero, side_by_side, stored, with_cells
+from richness.counts.arrays import (
+    Array,
+    Matrix,
+    blocks,
+    nonzero,
+    side_by_side,
+    stored,
+    transposed,
+    with_cells,
+)
 from richness.counts.records import pool_detections, pool_records
 from richness.counts.totals import pool_rows
 from richness.tables import validation
@@ -41,13 +50,15 @@ class Samples:
         ranks[order] = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
         return ranks.astype(np.min_scalar_type(ranks.max(initial=0))).take(self.at(rows, entries))
 
-    def taken(self, blanks: Array | None) -> Array:
+    def taken(self, blanks: Matrix | None) -> Array:
         """Which samples have a cell that is not blank."""
         if blanks is None:
             return np.ones(self.assemblage.shape, bool)
         n_rows, n_entries = self.assemblage.shape
-        filled = np.asarray(pool_rows(~blanks.T, self.entries, n_entries))
-        return np.asarray(pool_rows(filled.T, self.rows, n_rows)) > 0
+        by_entry = pool_rows(transposed(blanks), self.entries, n_entries)
+        blank = pool_rows(transposed(by_entry), self.rows, n_rows)
+        cells = np.outer(np.bincount(self.rows), np.bincount(self.entries))
+        return np.asarray((blank if isinstance(blank, np.ndarray) else blank.toarray()) < cells)
 
     def count(self, taken: Array, n_assemblages: int) -> Array:
         return np.bincount(self.assemblage[taken], minlength=n_assemblages)
@@ -89,14 +100,15 @@ def nameless_species(table: Table, missing: Missing) -> Array | None:
     return nameless if nameless.any() else None
 
 
-def without_blanks(table: Table, missing: Missing) -> tuple[Table, Array | None]:
+def without_blanks(table: Table, missing: Missing) -> tuple[Table, Matrix | None]:
     """Make blanks zero if they may be. Also returns a wide table's blank cells, if it has any."""
     cells, values = table.cells, stored(table.cells)
     if missing == "raise" or values.dtype.kind != "f" or not np.isnan(values.max(initial=0)):
         return table, None
     blanks = np.isnan(values)
     if not isinstance(cells, np.ndarray):
-        return replace(table, cells=with_cells(cells, np.where(blanks, 0, values))), None
+        filled = replace(table, cells=with_cells(cells, np.where(blanks, 0, values)))
+        return filled, None if table.long else with_cells(cells, blanks)
     parts = (np.where(blanks[:, run], 0, cells[:, run]) for run in blocks(*cells.shape[::-1]))
     return replace(table, cells=side_by_side(parts, cells.shape)), None if table.long else blanks
 

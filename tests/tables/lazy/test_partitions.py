@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import richness.dask
-from tests.support import nothing_computed, quietly, refused, wide_table
+from tests.support import nothing_computed, quietly, refused, warns, wide_table
 
 RECORDS = richness.datasets.simulated_survey().sample(frac=1, random_state=0, ignore_index=True)
 KEYS = ["site", "year"]
@@ -128,3 +128,34 @@ def test_registration(imports):
     subprocess.run(
         [sys.executable, "-c", f"import {imports}; dask.dataframe.DataFrame.shared"], check=True
     )
+
+
+def test_keys_that_trade_values_stay_apart():
+    records = pd.DataFrame(
+        {"site": [1, 2], "line": [2, 1], "plot": 1, "species": "a", "count": [2, 3]}
+    )
+    check(
+        lambda x: x.richness(sample=["line", "plot"]).chao1(by=["site", "sample"]),
+        dd.from_pandas(records, 2),
+    )
+
+
+def test_bins_with_a_blank_in_one_partition():
+    records = pd.DataFrame({"band": pd.cut([5, 15, 5, 99], [0, 10, 20]), "species": list("abac")})
+    check(lambda x: x.richness.chao1(by="band"), dd.from_pandas(records, 2))
+
+
+def test_individuals_with_text_columns():
+    records = pd.DataFrame({"species": list("abad"), "sex": ["F", "M", None, None]})
+    check(lambda x: x.richness.chao1(), dd.from_pandas(records, 2))
+
+
+def test_options_labelled_by_one_of_the_keys():
+    shares = {"forest": 0.3, "marsh": 0.4, "meadow": 0.5}
+    check(lambda x: x.richness.chao1_wor(by=KEYS, fraction=shares), dd.from_pandas(RECORDS, 2))
+
+
+def test_warnings_about_the_records_arrive():
+    result = dd.from_pandas(RECORDS.assign(genus=RECORDS["site"]), 2).richness.chao1()
+    with warns("several genera"):
+        result.compute(scheduler="synchronous")

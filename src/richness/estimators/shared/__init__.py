@@ -23,6 +23,7 @@ __all__ = [
     "beta_binomial",
     "beta_binomial_wor1",
     "beta_binomial_wor2",
+    "calibrated",
     "chao1",
     "chao1_bc",
     "chao2",
@@ -48,3 +49,5 @@ chao2_wor = _functions.incidence("chao2_wor")
 beta_binomial = _functions.incidence("beta_binomial")
 beta_binomial_wor1 = _functions.incidence("beta_binomial_wor1")
 beta_binomial_wor2 = _functions.incidence("beta_binomial_wor2")
+
+calibrated = _functions.either("calibrated")

@@ -121,6 +121,7 @@ def estimate(
 ) -> dict[str, Estimate]:
     """One result for each estimator, from a single count of each pair."""
     depth = depth_for({s for e in estimators for s in symbols_of(e.formula)}, options.cutoff)
+    depth = max(depth, *(estimator.own_depth for estimator in estimators))
     full = np.minimum(*pairs.both(pairs.members.fraction == 1))
     censuses = [full & ("fraction" in estimator.options) for estimator in estimators]
     collectors = [Collector(pairs) for _ in estimators]

@@ -30,7 +30,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from richness.estimators._algebra import Value, at_least, is_zero, positive, ratio
-from richness.estimators._estimator import Estimator, with_symbols
+from richness.estimators._calibrated import estimates as calibrated
+from richness.estimators._calibrated.models import DEPTH
+from richness.estimators._estimator import EITHER, Estimator, with_symbols
 from richness.estimators._formulas import mixing_factor, unseen_wor
 from richness.estimators._notes import Note
 
@@ -230,5 +232,9 @@ ESTIMATORS = (
             ("beta_binomial_wor1", beta_binomial_wor1),
             ("beta_binomial_wor2", beta_binomial_wor2),
         ]
+    ),
+    *(
+        Estimator("calibrated", data, calibrated.shared, ("fraction",), own_depth=DEPTH)
+        for data in EITHER
     ),
 )

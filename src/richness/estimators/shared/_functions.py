@@ -172,5 +172,10 @@ def _incidence(x: ArrayLike, y: ArrayLike, units: Sides, **options: Any) -> Esti
     return estimate(x, y, units, **options)[options["methods"]]
 
 
+def _either(x: ArrayLike, y: ArrayLike, units: Sides | None = None, **options: Any) -> Estimate:
+    return estimate(x, y, units, **options)[options["methods"]]
+
+
 abundance = Template(ESTIMATORS, estimate, _abundance, "Estimate")
 incidence = Template(ESTIMATORS, estimate, _incidence, "Estimate")
+either = Template(ESTIMATORS, estimate, _either, "Estimate")

@@ -165,6 +165,16 @@ class Block:
         k1, k2 = (1 - small_sample / n for n in (n1, n2))
         q1, q2 = pairs.both(pairs.members.fraction)
         constants = {"k1": k1, "k2": k2, "q1": q1, "q2": q2}
+        if self.depth > 3:
+            # A species that is missed on one side only is among those seen only on the other.
+            most2, most1 = pairs.both(pairs.members.observed) - self.sizes.sum(axis=1)
+            samples1, samples2 = np.array([n1, n2]) * (pairs.members.data == "incidence")
+            constants |= {
+                "most1": most1,
+                "most2": most2,
+                "samples1": samples1,
+                "samples2": samples2,
+            }
         if cutoff:
             if pairs.members.data == "abundance":
                 n1 = n1 - self.shared_totals[0] + self.sizes @ weights["T10"]

@@ -13,14 +13,12 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from dask.base import is_dask_collection
 from dask.dataframe.dispatch import concat
-from dask.delayed import delayed
 
-from richness._problems import TableError, holding_warnings, listing
+from richness._problems import TableError, holding_warnings, listing, warn
 from richness.counts.arrays import Array
 from richness.counts.records import add_up
 from richness.tables import frames, names, pooling
@@ -32,6 +30,7 @@ from richness.tables.survey import Meaning, Survey, conclude, meaning_of
 from richness.tables.table import Table, group
 
 _RECORDS = pd.DataFrame(columns=["assemblage", "species", "sample", "count"], dtype=np.int64)
+_BOX = pd.DataFrame(columns=["thing"], dtype=object)
 _CLOSED = pd.DataFrame(columns=["assemblage", "column", "value", "repeats"], dtype=np.int64)
 
 
@@ -46,6 +45,7 @@ class _Design:
     """Their assemblage and sample."""
     species: Array
     """Their hashes in order of appearance, if pairs are wanted."""
+    warnings: frozenset[str] = frozenset()
 
 
 def apply(finish: Finish, source: Any, request: Request) -> Any:
@@ -61,28 +61,42 @@ def apply(finish: Finish, source: Any, request: Request) -> Any:
     nothing = _Design(Findings(), source._meta, np.empty((2, 0), np.int64), np.empty(0, np.int64))
     template = rehearse(finish, partial(_survey, request, meaning, nothing, _CLOSED))
 
-    read = delayed(partial(_read, request, meaning), nout=2)
-    designs, records = zip(*map(read, source.to_delayed()), strict=True)
-    while len(designs) > 1:
-        designs = tuple(
-            delayed(_merge)(designs[i : i + FAN_IN]) for i in range(0, len(designs), FAN_IN)
-        )
-    # These steps stay a DataFrame, so that dask picks the shuffle for the scheduler that runs it.
-    frame = dd.from_delayed(records, meta=_RECORDS, verify_meta=False)
-    shuffled = frame.shuffle(["assemblage", "species"], ignore_index=True)
-    close = partial(_close, meaning, request.between is not None)
-    closed = shuffled.map_partitions(close, meta=_CLOSED)
-    while request.between is None and closed.npartitions > FAN_IN:
-        closed = closed.repartition(npartitions=-(-closed.npartitions // FAN_IN))
-        closed = closed.map_partitions(_join_spectra, meta=_CLOSED)
-    end = partial(_end, finish, request, meaning)
-    return closed.repartition(npartitions=1).map_partitions(
-        end, designs[0], meta=template.iloc[:0], enforce_metadata=False
+    # Every step stays a DataFrame, so that dask plans it, and picks the shuffle, only at the end.
+    def step(frame: Any, work: Any, meta: pd.DataFrame, *more: Any) -> Any:
+        return frame.map_partitions(work, *more, meta=meta, enforce_metadata=False)
+
+    def merged(frame: Any, merge: Any, meta: pd.DataFrame) -> Any:
+        while frame.npartitions > 1:
+            frame = step(
+                frame.repartition(npartitions=-(-frame.npartitions // FAN_IN)), merge, meta
+            )
+        return frame
+
+    parts = step(source, partial(_read, request, meaning), _BOX)
+    design = merged(step(parts, _design_of, _BOX), _merge, _BOX)
+    shuffled = step(parts, _records_of, _RECORDS).shuffle(
+        ["assemblage", "species"], ignore_index=True
     )
+    closed = step(shuffled, partial(_close, meaning, request.between is not None), _CLOSED)
+    closed = merged(closed, _join, _CLOSED)
+    return step(closed, partial(_end, finish, request, meaning), template.iloc[:0], design)
 
 
-def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> tuple[_Design, pd.DataFrame]:
-    with holding_warnings():
+def _boxed(*things: object) -> pd.DataFrame:
+    """Objects as the rows of a partition."""
+    return pd.DataFrame({"thing": np.fromiter(things, object)})
+
+
+def _design_of(part: pd.DataFrame) -> pd.DataFrame:
+    return _boxed(part["thing"].iloc[0])
+
+
+def _records_of(part: pd.DataFrame) -> Any:
+    return part["thing"].iloc[1]
+
+
+def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> pd.DataFrame:
+    with holding_warnings() as warnings:
         table = frames.read_frame(frame, request)
     _refuse_totals(table)
     nameless = pooling.nameless_species(table, request.layout.missing)
@@ -103,7 +117,9 @@ def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> tuple[_Des
     records = pd.DataFrame(
         dict(zip(_RECORDS, [assemblage, species[code], sample, counts], strict=True))
     )
-    return _Design(findings, frame.iloc[first], hashes, listed), records
+    return _boxed(
+        _Design(findings, frame.iloc[first], hashes, listed, frozenset(warnings)), records
+    )
 
 
 def _refuse_totals(table: Table) -> None:
@@ -134,25 +150,31 @@ def _label_hashes(labels: pd.Index[Any]) -> Array:
 def _spelled(label: object) -> str:
     if isinstance(label, str):
         return f"text {label}"
+    if isinstance(label, pd.Interval):
+        return f"interval {_spelled(label.left)} {_spelled(label.right)} {label.closed}"
     is_whole = isinstance(label, Real) and float(label).is_integer()
     return f"value {int(label) if is_whole else label}"  # type: ignore[call-overload]
 
 
 def _mix(earlier: Array, hashes: Array) -> Array:
-    return np.asarray(pd.util.hash_array(earlier).view(np.int64) + hashes)
+    """A hash of both in their order. The outer hash keeps nested keys from trading places."""
+    scramble = pd.util.hash_array
+    return np.asarray(scramble(scramble(earlier + 1).view(np.int64) + hashes).view(np.int64))
 
 
-def _merge(designs: Iterable[_Design]) -> _Design:
-    designs = list(designs)
+def _merge(boxes: pd.DataFrame) -> pd.DataFrame:
+    designs: list[_Design] = boxes["thing"].tolist()
     hashes = np.concatenate([design.hashes for design in designs], axis=1)
     first = ~pd.DataFrame(hashes.T).duplicated().to_numpy()
     rows = [design.rows for design in designs if len(design.rows)] or [designs[0].rows]
-    return _Design(
+    design = _Design(
         Findings.merge(design.findings for design in designs),
         concat(rows).iloc[first],  # type: ignore[no-untyped-call]
         hashes[:, first],
         pd.unique(np.concatenate([design.species for design in designs])),
+        frozenset().union(*(design.warnings for design in designs)),
     )
+    return _boxed(design)
 
 
 def _close(meaning: Meaning, for_pairs: bool, records: pd.DataFrame) -> pd.DataFrame:
@@ -169,13 +191,15 @@ def _close(meaning: Meaning, for_pairs: bool, records: pd.DataFrame) -> pd.DataF
     return pd.DataFrame(dict(zip(_CLOSED, columns, strict=True)))
 
 
-def _join_spectra(closed: pd.DataFrame) -> pd.DataFrame:
+def _join(closed: pd.DataFrame) -> pd.DataFrame:
     return closed.groupby(["assemblage", "column"], sort=False, as_index=False).sum()
 
 
 def _survey(request: Request, meaning: Meaning, design: _Design, closed: pd.DataFrame) -> Survey:
     with holding_warnings():
         table = frames.read_frame(design.rows, request)
+    for message in sorted(design.warnings):
+        warn(message)
     grouping = group(table.keys, table.cells.shape)
     findings = replace(design.findings, repeats=bool(closed["repeats"].any()))
     wanted = request.kind == "incidence" or (request.kind is None and findings.only_ones)
@@ -202,6 +226,7 @@ def _numbered(wanted: Array, hashes: Array, numbers: Array) -> Array:
 
 
 def _end(
-    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, design: _Design
+    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, boxed: pd.DataFrame
 ) -> Any:
+    design = boxed["thing"].iloc[0]
     return perform(finish, partial(_survey, request, meaning, design, closed))
