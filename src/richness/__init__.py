@@ -13,6 +13,7 @@ import importlib as _importlib
 import typing as _typing
 
 from richness import datasets, estimators, simulate
+from richness._files import read_table
 from richness._misidentification import Misidentification
 from richness._problems import RichnessWarning, TableError
 from richness._progress import progress
@@ -33,6 +34,7 @@ __all__ = [
     "estimators",
     "from_frequency_counts",
     "progress",
+    "read_table",
     "schemas",
     "simulate",
 ]

@@ -9,12 +9,12 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
+from richness import _names as names
 from richness._problems import TableError, first_few, listing, show
 from richness.counts.arrays import Array
 from richness.counts.tally import tally
 from richness.estimators._misidentification import one_observer, several_observers
 from richness.estimators._misidentification.model import Rates
-from richness.tables import names
 from richness.tables.labels import labelled
 from richness.tables.layout import By, Layout, Missing, Names, PerAssemblage
 from richness.tables.reading import read

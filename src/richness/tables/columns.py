@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from richness import _names as names
 from richness._cells import holds_numbers, number
 from richness._problems import listing, warn
-from richness.tables import names
 from richness.tables.fields import Fields
 
 _MARKS = frozenset("xX+*-✓")

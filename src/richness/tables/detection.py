@@ -8,9 +8,9 @@ from functools import cached_property
 
 import pandas as pd
 
+from richness import _names as names
 from richness._problems import TableError, listing, show, warn
 from richness.counts.threads import in_threads
-from richness.tables import names
 from richness.tables.columns import Columns, sort_columns
 from richness.tables.fields import SIDES, Field, Fields, Side, other
 from richness.tables.keys import ENTRIES, Key, count_distinct, join, positional

@@ -9,9 +9,9 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from richness._names import notable
 from richness._problems import TableError, listing, show
 from richness.tables.keys import ENTRIES, Key, factorize
-from richness.tables.names import notable
 
 Side: TypeAlias = Literal["index", "columns"]
 SIDES: tuple[Side, Side] = ("index", "columns")

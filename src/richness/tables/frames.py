@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from pandas.api.typing import DataFrameGroupBy
 
+from richness import _names as names
 from richness._cells import frame_cells
 from richness._problems import TableError, listing, show, warn
 from richness.counts.arrays import Array, Matrix
-from richness.tables import names
 from richness.tables.detection import Detector, Plan
 from richness.tables.fields import SIDES, Field, Fields, Side, other
 from richness.tables.groups import Groups, grouper_key, is_grouper, read_groups

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from richness import _names as names
 from richness._cells import array_cells
 from richness._problems import TableError, listing, show, warn
 from richness.counts.arrays import Array, narrowed
-from richness.tables import names
 from richness.tables.chunked import in_memory, is_chunked
 from richness.tables.groups import is_grouper
 from richness.tables.keys import ENTRIES, ROWS, Key, factorize, positional

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from richness._problems import TableError
-from richness.counts.arrays import Data
+from richness.counts.arrays import Array, Data
 
 Names: TypeAlias = "Hashable | Sequence[Hashable] | pd.Index[Any]"
 By: TypeAlias = "Names | pd.Grouper | pd.Series[Any] | Sequence[Any]"
@@ -23,6 +23,17 @@ EACH_SAMPLE = "sample"
 """The key that stands for a table's samples, whatever they are called."""
 
 
+UNITS = "units"
+"""The level of a frequency table's columns that holds each one's number of samples."""
+
+
+@dataclass(frozen=True)
+class ColumnUnits:
+    """The number of samples behind each column of frequencies."""
+
+    values: Array
+
+
 @dataclass(frozen=True)
 class Layout:
     """The arguments of a call to an accessor."""
@@ -31,7 +42,7 @@ class Layout:
     sample: Names = None
     count: Names = None
     data: DeclaredData | None = None
-    units: PerAssemblage | None = None
+    units: PerAssemblage | ColumnUnits | None = None
     missing: Missing = "raise"
 
     def __post_init__(self) -> None:
@@ -54,6 +65,11 @@ class Layout:
                 return takes[0]
             return None if self.units is None else "incidence"
         declared: Data = "abundance" if self.data == "abundance" else "incidence"
+        if declared not in takes and isinstance(self.units, ColumnUnits):
+            raise TableError(
+                "This method takes abundance data, but the table holds incidence frequencies and "
+                "their numbers of samples.\nUse an incidence method such as chao2."
+            )
         if declared not in takes:
             raise TableError(
                 f'This method takes {takes[0]} data, but the table was declared data="{self.data}".'

@@ -10,6 +10,7 @@ import xarray as xr
 
 from richness.counts.arrays import Data
 from richness.tables import frames, labelled_arrays
+from richness.tables.frequency_tables import has_units, split_units
 from richness.tables.layout import By, Layout, Request, as_list
 from richness.tables.survey import Survey, assemble
 from richness.tables.table import Table
@@ -27,6 +28,8 @@ def apply(
 
     On dask both happen in tasks, so `finish` must not refer to the container.
     """
+    if has_units(source):
+        source, layout = split_units(source, layout)
     request = Request(layout, layout.kind(takes), as_keys(by), between)
     if hasattr(type(source), "npartitions"):
         from richness.tables.lazy import partitions

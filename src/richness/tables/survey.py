@@ -16,7 +16,7 @@ from richness.counts.totals import row_sums
 from richness.estimators._input import whole_units
 from richness.tables import pooling, validation
 from richness.tables.labels import Labels
-from richness.tables.layout import Layout, PerAssemblage
+from richness.tables.layout import ColumnUnits, Layout, PerAssemblage
 from richness.tables.table import Grouping, Table, group
 
 DENOISED_READS = 1_000
@@ -113,7 +113,7 @@ def conclude(pooled: Pooled, layout: Layout, labels: Labels, grouping: Grouping)
                 "unseen."
             )
     elif pooled.meaning == "frequencies" or pooled.samples is None:
-        units = whole_units(labels.align("units", layout.units, assemblages.total > 0, 0))
+        units = _given_units(layout, labels, grouping, assemblages.total > 0)
         assemblages = Assemblages(pooled.counts, units)
         validation.check_frequencies(assemblages, pooled.species, labels.name)
     else:
@@ -127,6 +127,14 @@ def conclude(pooled: Pooled, layout: Layout, labels: Labels, grouping: Grouping)
             )
         assemblages = Assemblages(pooled.counts, units)
     return Survey(assemblages, labels, grouping)
+
+
+def _given_units(layout: Layout, labels: Labels, grouping: Grouping, needed: Array) -> Array:
+    if not isinstance(layout.units, ColumnUnits):
+        return whole_units(labels.align("units", layout.units, needed, 0))
+    units = np.zeros(grouping.size, np.int64)
+    np.add.at(units, grouping.lookup[grouping.rows], whole_units(layout.units.values)[:, None])
+    return units
 
 
 def _units(counted: Array, layout: Layout, labels: Labels) -> Array:

@@ -18,10 +18,11 @@ import pandas as pd
 from dask.base import is_dask_collection
 from dask.dataframe.dispatch import concat
 
+from richness import _names as names
 from richness._problems import TableError, holding_warnings, listing, warn
 from richness.counts.arrays import Array
 from richness.counts.records import add_up
-from richness.tables import frames, names, pooling
+from richness.tables import frames, pooling
 from richness.tables.groups import is_grouper
 from richness.tables.keys import Key, combinations
 from richness.tables.layout import Request

@@ -45,6 +45,11 @@ _CIRCUMSTANCES = _words(
 _DESIGN = _SPECIES | _PLACE | _CIRCUMSTANCES
 _USUAL = _DESIGN | _COUNT
 _TOTAL = _words("total sum grandtotal", "s")
+_UNITS = _words("t nt n unit units samplesize effort") | frozenset(
+    start + word
+    for start in ("", "n", "no", "num", "noof", "numberof", "total")
+    for word in _words("samples samplingunits units plots quadrats transects traps visits")
+)
 _TRAIT = _words(
     "weight mass bodymass biomass length height size confidence totalcount totalabundance "
     "totalreads richness speciesrichness nspecies shannon simpson"
@@ -107,6 +112,15 @@ def is_total(name: Hashable) -> bool:
     return any(
         isinstance(part, str) and (part == "All" or _plain(part) in _TOTAL) for part in parts
     )
+
+
+def is_identifier(name: Hashable) -> bool:
+    return isinstance(name, str) and name != "pH" and bool(_IDENTIFIER.search(name))
+
+
+def is_units(name: Hashable) -> bool:
+    """Whether a first row of this name is the number of samples."""
+    return _plain(name) in _UNITS
 
 
 def describes_survey(name: Hashable) -> bool:

@@ -1,0 +1,218 @@
+"""Find the table in a grid: its header and body, without titles and notes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from richness import _names as names
+from richness._files.grid import NUMERIC, Grid
+from richness._problems import TableError, show, warn
+
+BLANKS = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>"})
+"""Among numbers, these mean that there is none."""
+
+
+@dataclass(frozen=True)
+class Framed:
+    header: list[str] | None
+    body: Grid
+    species_in: Literal["index", "columns"] | None = None
+    """If the format says."""
+
+
+def frame(grid: Grid, header: bool | None, titles: bool) -> Framed:
+    if titles and header is None and (framed := _estimate_s(grid)):
+        return framed
+    grid = _without_notes(grid, titles)
+    if titles:
+        grid = _rows(grid, slice(_first_row(grid), None))
+    if not (_has_header(grid) if header is None else header):
+        return _checked(None, grid)
+    top, body = grid.cells[0].tolist(), replace(grid, cells=grid.cells[1:], lines=grid.lines[1:])
+    if not len(body.cells):
+        raise TableError("The table has a header, but no rows.")
+    if not any(map(_is_number, top[:1])):  # Files joined end to end repeat their header.
+        kept = (body.cells != grid.cells[0]).any(axis=1) | (len(top) == 1)
+        body = replace(body, cells=body.cells[kept], lines=body.lines[kept])
+    if _is_one_short(top, body):
+        top = ["", *top[:-1]]
+    return _checked([top[0].lstrip("# ") or top[0], *top[1:]], body)
+
+
+def _is_number(text: str) -> bool:
+    return bool(NUMERIC.fullmatch(text))
+
+
+def _rows(grid: Grid, rows: Any) -> Grid:
+    cells = grid.cells[rows]
+    return replace(grid, cells=cells[:, (cells != "").any(axis=0)], lines=grid.lines[rows])
+
+
+def _extents(cells: Any) -> Any:
+    """How many cells each row has, up to its last that is filled."""
+    return cells.shape[1] - (cells != "")[:, ::-1].argmax(axis=1)
+
+
+def _without_notes(grid: Grid, titles: bool) -> Grid:
+    """Drop comments, and the lone texts that follow the table after an empty line."""
+    filled = grid.cells != ""
+    lone, starts = (
+        filled.sum(axis=1) == 1,
+        grid.cells[np.arange(len(filled)), filled.argmax(axis=1)],
+    )
+    notes, leading = np.zeros(len(lone), bool), titles
+    for i, row in enumerate(np.flatnonzero([text[0] == "#" for text in starts])):
+        leading = leading and i == row
+        is_header = _is_heading(starts[row]) or (
+            grid.sep != " " and filled[row].sum() > 2 and filled[row].all()
+        )
+        is_comment = leading and starts[row][1:2] in ("", " ", "#")
+        notes[row] = starts[row] == "#q2:types" or ((lone[row] or is_comment) and not is_header)
+    for start in (np.flatnonzero(np.diff(grid.lines) > 1) + 1)[-20:]:
+        if lone[start:].all() and not lone[start - 1] and not any(map(_is_number, starts[start:])):
+            notes[start:] = True
+    if notes.all():
+        raise TableError("The file holds only comments.")
+    return _rows(grid, ~notes)
+
+
+def _first_row(grid: Grid) -> int:
+    cells = grid.cells[:200]
+    width = int(np.sort((cells != "").sum(axis=1))[len(cells) // 2])
+    row = 0
+    while row < min(len(cells) - 1, 20) and _is_title(cells[row:], width):
+        if (cells[row] != "").sum() >= max(width - 1, 3) and grid.sep != " ":
+            line = grid.lines[row]
+            warn(f"Line {line} was left out as a title. If it is the header, set skip={line - 1}.")
+        row += 1
+    return row
+
+
+def _is_title(cells: Any, width: int) -> bool:
+    """Whether the first row fills fewer cells than the table does, or has a header under it."""
+    this, below = ([text for text in row if text] for row in cells[:2])
+    known, known_below = (sum(map(_is_heading, row[:50])) for row in (this, below))
+    if _is_number(this[0]):
+        return False
+    if width == 1:
+        follows = any(_is_heading(text) or _is_number(text) for text in cells[1:6, 0])
+        return not known and not _is_number(below[0]) and follows
+    header_below = _is_text_row(below) and _has_numbers(cells[2:3])
+    if len(this) == 1:
+        return width > 2 or header_below or known_below > 0
+    if len(this) < width - 1 and not _has_numbers(cells[:1, 1:]):
+        return not known or header_below or known_below > 0
+    return known_below > known or (
+        header_below and len(below) >= width - 1 and known <= known_below
+    )
+
+
+def _is_heading(text: str) -> bool:
+    return len(text) > 1 and names.is_usual(text)
+
+
+def _is_text_row(row: Any) -> bool:
+    return sum(text not in BLANKS for text in row) > 1 and not any(map(_is_number, row))
+
+
+def _has_numbers(cells: Any) -> bool:
+    return any(map(_is_number, cells.ravel()))
+
+
+def _has_header(grid: Grid) -> bool:
+    top, line = [text for text in grid.cells[0] if text], grid.lines[0]
+    rest = top[1:] if len(top) > 1 else top
+    if (
+        grid.cells[0, 0] == ""
+        or _is_heading(top[0])
+        or not all(_is_number(t) or t in BLANKS for t in rest)
+    ):
+        return True
+    labelled = len(grid.cells) > 1 and not _is_number(grid.cells[1, 0])
+    if _is_number(top[0]) and labelled and grid.cells[1, 0] not in BLANKS:
+        return True  # R's header, of samples that are numbered.
+    if not _is_number(top[0]) and not labelled and len(grid.cells) > 1:
+        return True
+    values = [int(text) for text in (top if _is_number(top[0]) else rest) if text.isdecimal()]
+    rising = len(values) > 1 and (np.diff(values) > 0).all()
+    if rising and (1800 < values[0] < 2200 or values == list(range(1, max(len(values), 3) + 1))):
+        raise TableError(
+            f"Line {line} could be a header of numbered samples, or a row of counts.\n"
+            "Set header=True or header=False."
+        )
+    if not _is_number(top[0]) and len(top) > 1:
+        warn(
+            f"Line {line} was read as the counts of {show(top[0])}. If it is a header, set "
+            "header=True."
+        )
+    return False
+
+
+def _is_one_short(top: list[str], body: Grid) -> bool:
+    """R leaves out the heading of the row names, which are never alike."""
+    if top[-1] or not top[0] or (body.cells[:, -1] != "").mean() <= 0.5:
+        return False
+    if (
+        _is_heading(top[0])
+        and not _is_number(body.cells[0, 0])
+        and _has_numbers(body.cells[:20, 1])
+    ):
+        return False  # The first heading fits its column, so it is the last that lacks one.
+    return len(set(body.cells[:, 0])) == len(body.cells)
+
+
+def _checked(header: list[str] | None, body: Grid) -> Framed:
+    extents = _extents(body.cells)
+    width = _extents(np.array([header], object))[0] if header else np.bincount(extents).argmax()
+    if body.sep == " ":
+        wrong = extents != width
+        advice = "Put labels that have spaces in quotation marks, or save the file as CSV."
+    else:
+        wrong = (extents > width) & bool(header)
+        advice = "Name every column, and put labels that hold the separator in quotation marks."
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise TableError(
+            f"Line {body.lines[row]} has {extents[row]} cells, which does not fit the "
+            f"{'header' if header else 'others'}.\n{advice} Or set sep=, skip= or header=."
+        )
+    return Framed(header, body)
+
+
+def _estimate_s(grid: Grid) -> Framed | None:
+    """A title, the numbers of species and samples, and then the cells, with or without labels."""
+    if len(grid.cells) < 3:
+        return None
+    title, sizes = ([text for text in row if text] for row in grid.cells[:2])
+    if len(sizes) < 2 or not all(text.isdecimal() for text in sizes) or _is_number(title[0]):
+        return None
+    body = _rows(grid, slice(2, None))
+    marked = any("*" in text for text in title)
+    if not marked and (
+        len(sizes) != 2 or (body.cells.shape[1] <= 2 and len(title) > 1 and grid.sep != " ")
+    ):
+        return None
+    species, samples = map(int, sizes[:2])
+    side: Literal["index", "columns"]
+    for side, shape in (("index", (species, samples)), ("columns", (samples, species))):
+        extra_rows, extra_columns = np.subtract(body.cells.shape, shape)
+        if {extra_rows, extra_columns} <= {0, 1}:
+            top = (
+                body.cells[0].tolist()
+                if extra_rows
+                else [str(i) for i in range(1 - extra_columns, shape[1] + 1)]
+            )
+            top = ["", *(top[1:] if top[-1] else top[:-1])] if extra_columns else top
+            rest = replace(body, cells=body.cells[extra_rows:], lines=body.lines[extra_rows:])
+            return replace(_checked(top, rest), species_in=side)
+    if marked or (len(title) == 1 and body.cells.shape[1] > 2):
+        raise TableError(
+            f"Line {grid.lines[1]} reads as EstimateS's {species} species and {samples} samples, "
+            f"but {body.cells.shape[0]} rows of {body.cells.shape[1]} cells follow.\nCorrect it, "
+            "or "
+            "set skip=. Triplets and batches of EstimateS are not read."
+        )
+    return None

@@ -1,0 +1,205 @@
+"""The command line: ``richness`` and ``python -m richness``."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import richness
+from richness._front import showing
+from richness._front.arguments import ESTIMATING, LAYOUT, READING, parser
+
+_TITLES = {
+    "estimate": "Species richness",
+    "shared": "Shared species",
+    "curve": "Rarefaction and extrapolation (Chao et al. 2014)",
+}
+_PICTURES = (".png", ".svg", ".pdf")
+_OPTION = re.compile(
+    rf"\b({'|'.join([*READING, *LAYOUT, *ESTIMATING])})=(\"[^\"]*\"|\[\.\.\.\]|True|False|\d+)?"
+)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    given = {k: v for k, v in vars(parser().parse_args(argv)).items() if v is not None}
+    messages: list[str] = []
+    try:
+        if given["command"] == "app":
+            from richness._front.page import serve
+
+            serve(given["port"], not given["no_browser"])
+        else:
+            with showing.collected_warnings() as messages, _progress():
+                _run(given)
+    except BrokenPipeError:  # As after `| head`. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        return 130
+    except showing.PROBLEMS as error:
+        if isinstance(error, OSError) and error.filename:
+            _say(f"{error.filename}: {error.strerror}.")
+        else:
+            _say(str(error) or "Out of memory.")
+        return 1
+    for message in messages:
+        _say(f"warning: {message}")
+    return 0
+
+
+def _progress() -> Any:
+    return (
+        richness.progress()
+        if sys.stderr.isatty() and find_spec("tqdm")
+        else contextlib.nullcontext()
+    )
+
+
+def _say(message: str) -> None:
+    def flag(match: re.Match[str]) -> str:
+        value = (match[2] or "").strip('"').replace("[...]", "NAME NAME")
+        value = value.lower() if value in ("True", "False") else value
+        return f"--{match[1].replace('_', '-')} {value}".strip()
+
+    print(f"richness: {_OPTION.sub(flag, message)}", file=sys.stderr)
+
+
+def _run(given: dict[str, Any]) -> None:
+    command, output = given["command"], given.get("output")
+    _check_output(output, given["file"])
+    table: Any = _read(given)
+    names = [*table.columns, *table.index.names, *table.columns.names]
+    options = {
+        key: _value(key, given[key], table, names)
+        for key in (*LAYOUT, *ESTIMATING, "method")
+        if key in given
+    }
+    layout = {key: options.pop(key) for key in LAYOUT if key in options}
+    methods = options.pop("method", None)
+    if command == "shared":
+        result = showing.shared(table.shared(**layout), methods, **options)
+    elif command == "curve":
+        result = table.richness(**layout).curve(**options)
+    else:
+        result = table.richness(**layout).estimate(methods, **options)
+
+    if output is None:
+        keys = [*options.get("by", []), *options.get("between", ["sample"] * (command == "shared"))]
+        data = showing.kind_of_data(
+            table.richness(**layout),
+            list(result.index.unique("method")) if command != "curve" else None,
+            keys or None,
+        )
+        title = "Similarity" if set(methods or ()) & set(showing.INDICES) else _TITLES[command]
+        _print(
+            f"{title}, with {options.get('level', 0.95) * 100:g}% intervals. "
+            f"{data}\n\n{_text(result)}\n"
+        )
+    elif output == "-":
+        _print(showing.as_csv(result))
+    elif output.lower().endswith(".csv"):
+        text = showing.as_csv(result)  # Without the mark, Excel takes UTF-8 for a code page.
+        Path(output).write_text(text, "utf-8" if text.isascii() else "utf-8-sig")
+    else:
+        os.environ["MPLBACKEND"] = "agg"
+        showing.picture(result, **({"kind": given["kind"]} if "kind" in given else {})).savefig(
+            output, dpi=150
+        )
+
+
+def _check_output(output: str | None, source: str) -> None:
+    if output in (None, "-"):
+        return
+    path = Path(str(output))
+    if path.suffix.lower() not in (".csv", *_PICTURES):
+        raise ValueError(f"--output must end in .csv, .png, .svg or .pdf, not {output!r}.")
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise ValueError("--output would overwrite the table. Give another name.")
+
+
+def _read(given: dict[str, Any]) -> pd.DataFrame:
+    options = {key: given[key] for key in READING if key in given}
+    if "units" in given or given.get("data") == "abundance":
+        options.setdefault("first_row", "species")
+    elif given.get("data") == "incidence_frequency":
+        options.setdefault("first_row", "units")
+    return richness.read_table(
+        sys.stdin.buffer if given["file"] == "-" else given["file"], **options
+    )
+
+
+def _value(key: str, value: Any, table: Any, names: list[Any]) -> Any:
+    """An option as Python takes it."""
+    if key in ("units", "fraction"):
+        return _numbers(key, value, table)
+    if key == "pairs":
+        return (
+            value[0]
+            if value[0] in ("all", "consecutive")
+            else [tuple(_label(each, table) for each in pair.split(":")) for pair in value]
+        )
+    if key not in ("by", "between", "species", "sample", "count", "method"):
+        return value
+    known = {str(name): name for name in names}
+    listed = [
+        known.get(part, part)
+        for each in value
+        for part in ([each] if each in known else each.split(","))
+    ]
+    if (
+        key == "count"
+        and len(listed) == 1
+        and str(listed[0]).lower() == "false"
+        and listed[0] not in known
+    ):
+        return False
+    if key == "species" and listed == ["rows"] and "rows" not in known:
+        return "index"
+    return listed[0] if key in ("species", "count") and len(listed) == 1 else listed
+
+
+def _numbers(key: str, texts: list[str], table: pd.DataFrame) -> Any:
+    try:
+        if len(texts) == 1 and "=" not in texts[0]:
+            return float(texts[0])
+        pairs = (text.rsplit("=", 1) for text in texts)
+        return {_label(label, table): float(number) for label, number in pairs}
+    except ValueError:
+        raise ValueError(
+            f"--{key} takes one number, or LABEL=NUMBER for each assemblage."
+        ) from None
+
+
+def _label(text: str, table: pd.DataFrame) -> Any:
+    """A label of digits is a number, unless the table has it as text."""
+    if not re.fullmatch(r"-?\d+", text):
+        return text
+    texts: list[Any] = [
+        table.index,
+        table.columns.get_level_values(0),
+        *(c for _, c in table.items() if c.dtype.kind == "O"),
+    ]
+    return text if any(labels.isin([text]).any() for labels in texts) else int(text)
+
+
+def _text(result: pd.DataFrame) -> str:
+    """Labels to the left, and figures to the right. No label can send codes to the terminal."""
+    columns = []
+    for name, column in showing.readable(result).items():
+        cells = [re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell) for cell in (str(name), *column)]
+        width, is_figure = max(map(len, cells)), name in result and result[name].dtype.kind in "if"
+        columns.append([cell.rjust(width) if is_figure else cell.ljust(width) for cell in cells])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    sys.stdout.write(text.encode(encoding, "backslashreplace").decode(encoding))
+    sys.stdout.flush()

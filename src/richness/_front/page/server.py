@@ -1,0 +1,170 @@
+"""Keep the page up to date with its controls."""
+
+from __future__ import annotations
+
+import base64
+import io
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib import pyplot
+from shiny import Outputs, reactive, render, ui
+
+from richness._front import showing
+from richness._front.page import analyses
+from richness._front.page.controls import LABELS
+from richness._front.page.examples import EXAMPLES
+
+_MOST_ROWS = 300
+_MOST_DRAWN = 20_000
+_OPTION = re.compile(rf"\b({'|'.join(LABELS)})=(\"[^\"]*\"|\[\.\.\.\]|True|False|\d+)?")
+
+
+class Outcome(NamedTuple):
+    value: Any
+    """None if the step failed."""
+    alerts: list[Any]
+
+
+def attempt(step: Callable[[Any], Any], after: Outcome | None = None) -> Outcome:
+    """Run a step on what the one before gave, and turn its problems into parts of the page."""
+    if after and after.value is None:
+        return after
+    value, alerts = None, []
+    with showing.collected_warnings() as messages:
+        try:
+            value = step(after and after.value)
+        except showing.PROBLEMS as error:
+            alerts = [
+                _alert(str(error), "info" if isinstance(error, analyses.Waiting) else "danger")
+            ]
+    return Outcome(
+        value,
+        [*(after.alerts if after else ()), *(_alert(m, "warning") for m in messages), *alerts],
+    )
+
+
+def _alert(message: str, kind: str) -> Any:
+    """Name the control where a message names an option."""
+    text = _OPTION.sub(lambda match: f"“{LABELS[match[1]]}”", message)
+    return ui.div(
+        re.sub(r"(“[^”]+”)(,? (or )?\1)+", r"\1", text), class_=f"alert alert-{kind}", role="alert"
+    )
+
+
+def _html(cells: pd.DataFrame) -> Any:
+    markup = cells.to_html(
+        index=False, escape=True, border=0, na_rep="", classes="table table-sm table-hover"
+    )
+    return ui.div(ui.HTML(markup), class_="scroll")
+
+
+def server(input: Any, output: Outputs, session: Any) -> None:
+    @reactive.calc
+    def table() -> Outcome:
+        return attempt(lambda _: analyses.read(input))
+
+    @reactive.effect(priority=1)
+    def offer_columns() -> None:
+        """A new table keeps the choices that it has columns for. An example brings its own."""
+        if (read := table().value) is None:
+            return
+        with reactive.isolate():
+            preset = EXAMPLES[input.example()].settings if input.source() == "example" else None
+            for name, offered in analyses.choices(read).items():
+                before = input[name]() if preset is None else preset.get(name)
+                if name in ("by", "sample"):
+                    ui.update_selectize(
+                        name,
+                        choices=offered,
+                        selected=[each for each in before or () if each in offered],
+                    )
+                else:
+                    ui.update_select(
+                        name, choices=offered, selected=before if before in offered else ""
+                    )
+
+    @reactive.effect(priority=1)
+    def offer_errors() -> None:
+        """An example's observers must not be taken for those of the user's own table."""
+        preset = EXAMPLES[input.example()].settings if input.source() == "example" else {}
+        ui.update_radio_buttons("observers", selected=preset.get("observers"))
+        for name in ("present", "found", "foreign", "rate"):
+            ui.update_numeric(name, value=preset.get(name, ""))
+
+    @reactive.effect
+    def offer_comparisons() -> None:
+        ui.update_select("between", choices=analyses.keys(input) or {"": "The table's samples"})
+
+    @output
+    @render.ui
+    def reading() -> Any:
+        described = attempt(lambda read: analyses.describe(read, input), table())
+        parts = [ui.p(described.value, id="described"), *described.alerts]
+        if (read := table().value) is not None:
+            corner = read.iloc[:12, :14].astype(object)
+            corner.columns = [
+                " / ".join(map(str, c)) + " samples" if isinstance(c, tuple) else c for c in corner
+            ]
+            size = f"{len(read):,} rows × {read.shape[1]:,} columns, which begin:"
+            numbered = isinstance(read.index, pd.RangeIndex)
+            parts += [
+                ui.p(size),
+                _html(
+                    corner
+                    if numbered
+                    else corner.reset_index(names=str(read.index.name or ""), allow_duplicates=True)
+                ),
+            ]
+        return ui.div(*parts, class_="mt-3")
+
+    for name, analysis in analyses.TABS.items():
+        _serve_tab(name, analysis, table, input, output)
+
+
+def _serve_tab(
+    name: str, analysis: Any, table: Callable[[], Outcome], input: Any, output: Outputs
+) -> None:
+    @reactive.calc
+    def result() -> Outcome:
+        return attempt(lambda read: analysis(read, input), table())
+
+    @output(id=f"{name}_table")
+    @render.ui
+    def figures() -> Any:
+        value, alerts = result()
+        if value is None or value.empty:
+            return ui.div(*alerts)
+        more = f" The first {_MOST_ROWS} of {len(value):,} rows are shown." * (
+            len(value) > _MOST_ROWS
+        )
+        button = ui.download_button(f"{name}_csv", "Download CSV", class_="btn-sm my-2 me-2")
+        return ui.div(*alerts, _html(showing.readable(value.head(_MOST_ROWS))), button, more)
+
+    @output(id=f"{name}_picture")
+    @render.ui
+    def picture() -> Any:
+        value = result().value
+        if value is None or value.empty:
+            return None
+        options = {"kind": input.kind()} if name == "curve" else {}
+        drawn = attempt(lambda _: _image(value, options))
+        return ui.div(drawn.value, *drawn.alerts)
+
+    @output(id=f"{name}_csv")
+    @render.download(filename=f"{name}.csv", encoding="utf-8")
+    def csv() -> Iterator[str]:
+        text = showing.as_csv(result().value)
+        yield text if text.isascii() else f"\ufeff{text}"
+
+
+def _image(result: pd.DataFrame, options: dict[str, Any]) -> Any:
+    if len(result) > _MOST_DRAWN and result.index.names[:2] != ["a", "b"]:
+        raise analyses.Waiting("There are too many rows to plot. Choose fewer methods or groups.")
+    figure, saved = showing.picture(result, **options), io.BytesIO()
+    figure.savefig(saved, format="png", dpi=160)
+    pyplot.close(figure)
+    source = f"data:image/png;base64,{base64.b64encode(saved.getvalue()).decode()}"
+    return ui.img(src=source, alt="A plot of the table above", style="max-width: min(100%, 50rem)")
