@@ -54,6 +54,7 @@ SAVED = {
     "comments": f"# Made by a script, on Monday\n{CSV}# The end\n",
     "a footnote": f"{CSV}\nSource: our notebooks\n",
     "empty rows and columns": "\n,,,,,,\n".join(f",{line}," for line in LINES),
+    "a fence and no-break spaces": f"```csv\n{CSV}```".replace(" ", "\u00a0"),
     "stray spaces": CSV.replace(",", " ,\u00a0 "),
     "totals": pd.concat([WIDE, WIDE.sum().to_frame("TOTAL").T])
     .assign(Total=lambda x: x.sum(axis=1))
@@ -123,6 +124,8 @@ def test_a_table_that_shows_no_layout_is_left_to_the_accessor():
     with warns("5 species .rows. × 4 samples"):
         read(PLAIN.to_csv(index_label="")).richness.chao1()
     with refused("Found no species"):
+        read("site,plot,count\na,1,4\nb,1,2\n").richness.chao1()
+    with refused("Found no species"):
         read(LONG.replace("species", "Art").replace("count", "Anzahl")).richness.chao1()
 
 
@@ -189,7 +192,11 @@ def test_numbers(cells, options, numbers):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("cp1252", ["Grünfink", "Mésange bleue"]), ("cp1251", ["Большая синица", "Зяблик"])],
+    [
+        ("cp1252", ["Grünfink", "Mésange bleue"]),
+        ("cp1252", ["Teë Dônî-Liçtétä", "b"]),
+        ("cp1251", ["Большая синица", "Зяблик"]),
+    ],
 )
 def test_code_pages(encoding, names):
     saved = f"species,count\n{names[0]},1\n{names[1]},2\n".encode(encoding)

@@ -111,6 +111,8 @@ def _without_species_column(table: pd.DataFrame, species_in: str | None) -> pd.D
         and not species_in
     ):
         return table  # These may be records, whose species column has an unusual name.
+    if places and len(counts) == 1 and names.is_count(counts[0]) and not species_in:
+        return table  # Records that lack their species.
     if species_in is None and places and table.shape[1] > 1:
         species_in = "columns"
     if has_labels and (first.is_unique or not places):

@@ -8,6 +8,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -25,6 +26,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_LATIN = ["cp1250", "cp1252", "cp1254", "cp1257"]
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 
 
@@ -108,7 +110,12 @@ def _code_page(saved: bytes) -> str:
     from charset_normalizer import from_bytes
 
     lines = dict.fromkeys(line for line in saved.splitlines() if not line.isascii())
-    matches = from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES, threshold=0.6)
+    sample = b"\n".join(lines)
+    # Accents stand among plain letters. Other scripts make whole words.
+    is_latin = 2 * len(re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][a-z]", sample)) > len(
+        re.findall(rb"[\x80-\xff]", sample)
+    )
+    matches = from_bytes(sample, cp_isolation=_LATIN if is_latin else _CODE_PAGES, threshold=0.6)
     best = matches.best()
     western = [match.chaos for match in matches if "cp1252" in match.could_be_from_charset]
     encoding = (

@@ -19,7 +19,7 @@ from richness._problems import TableError, listing, needs
 NUMERIC = re.compile(r"[-+−]?(\d[\d.,'’\s]*|[.,]\d+)([eE][-+]?\d+)?")
 """What is a number under some convention."""
 _SEPARATORS = ("\t", ";", ",", "|", " ")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\u200e\u200f")
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Grid:
 
 
 def of_text(text: str, sep: str | None, skip: int) -> Grid:
-    lines = text.split("\n")[skip:]
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")[skip:]]
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "))):
         lines[0], sep = "", sep or declared[1]
     sep = (
