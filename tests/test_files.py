@@ -1,3 +1,4 @@
+import contextlib
 import gzip
 import io
 import zipfile
@@ -214,6 +215,8 @@ def test_code_pages(encoding, names):
         ("species,count\nant,1\nbee, big,2\nfly,3\n", "Line 3 has 3 cells"),
         ("species a b\nant 1 2\nbig bee 1 2\nfly 1 2\n", "Line 3 has 4 cells"),
         ('species,count\n"ant,1\nbee,2\n"fly,3\n', "line 2 is not closed"),
+        ("Site,wood,field\nSpecies,1,2\nant,5,0\n", "second header"),
+        ("species,wood\nT,12\na,13\n", "not the largest"),
         ("name,2020,2021\nant,1,2\n", "header=True"),
         ("Insects\n9\t4\n" + NUMBERS, "9 species and 4 samples"),
         ("label\tGroup\tnumOtus\tOtu1\n0.03\ta\t1\t5\n0.05\ta\t1\t5\n", "label="),
@@ -257,3 +260,47 @@ def test_the_size_limit_holds_for_what_is_unpacked():
     for saved in (gzip.compress(CSV.encode() * 999), zipped(table=CSV * 999)):
         with refused("over the limit"), quietly():
             read(saved, max_bytes=5_000)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning", "species", "individuals"),
+    [
+        ("Species,A,B\nant,5,0\nbee,1,2\nTotal individuals,6,2\n", None, 2, 8),
+        (
+            "Species,A,B\nant,5,0\nbee,1,2\nTotal,6,2\nNo. of species,2,1\n",
+            "'No. of species'",
+            2,
+            8,
+        ),
+        ("Species,A,B\nElevation,700,650\nant,5,0\nbee,1,2\n", "'Elevation'", 2, 8),
+        (
+            "site,species,count\nA,ant,5\nA,bee,1\nA,Subtotal,6\nB,ant,2\nB,Subtotal,2\n",
+            "totals",
+            2,
+            8,
+        ),
+        ("No.,Species,Family,A,B\n1,ant,F,5,0\n2,bee,A,1,2\n", None, 2, 8),
+        ("#,Species,A,B\n1,ant,5,0\n2,bee,1,2\n", None, 2, 8),
+        ("Poa annua\nPoa alpina\nPoa annua\n", None, 2, 3),
+        ("Poa annua\nPoa alpina\nPoa alpina\n", "header=False", 1, 2),
+        ("Poa annua,5\nPoa alpina,1\n", "header=True", 2, 6),
+        ("gbifID,species,individualCount\n1,Parus major,3\n2,Pica pica,\n", "counted as 1", 2, 4),
+        (
+            "gbifID,species,organismQuantity,organismQuantityType\n1,a,9,% cover\n",
+            "no counts",
+            1,
+            9,
+        ),
+        ("1 9 1 2\n", None, 4, 13),
+    ],
+    ids=range(12),
+)
+def test_what_is_no_species_or_sample_is_not_counted(text, warning, species, individuals):
+    with warns(warning) if warning else contextlib.nullcontext():
+        table = read(text)
+    assert table.richness.summary()[["observed", "n"]].iloc[0].tolist() == [species, individuals]
+
+
+def test_row_numbers_without_a_header():
+    with warns("from 1 to 4"):
+        assert read('"1" 5 1\n"2" 2 1\n"3" 3 1\n"4" 0 2\n').sum().sum() == 15

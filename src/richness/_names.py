@@ -39,6 +39,7 @@ _CIRCUMSTANCES = _words(
     "year month day week date time hour season period eventdate block treatment habitat region "
     "rep depth elevation altitude latitude longitude lat lon long decimallatitude "
     "decimallongitude easting northing area effort temperature salinity numotus label id index "
+    "temp humidity moisture rainfall precipitation slope aspect canopy conductivity "
     "occurrencestatus level0 note notes comment comments remarks "
     "taxonomy kingdom phylum class order family genus"
 )
@@ -55,7 +56,7 @@ _TRAIT = _words(
     "totalreads richness speciesrichness nspecies shannon simpson"
 )
 _UNIT = re.compile(r"[ _.]*(\(.*\)|[ _.](m|cm|mm|km|m2|ha|g|kg|c|deg|dd))$", re.I | re.M)
-_IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z]ID$|^pH$", re.M)
+_IDENTIFIER = re.compile(r"^Unnamed: \d+$|[ _.](id|ID|Id)$|[a-z](ID|Key)$|^pH$", re.M)
 _WORDS = _USUAL | _TOTAL | _TRAIT | {"all"}
 
 

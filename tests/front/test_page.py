@@ -134,6 +134,9 @@ def test_an_upload_is_corrected_and_downloaded(page, tmp_path):
     with page.expect_download() as download:
         page.locator("#richness_csv[href*=download]").click()
     assert pd.read_csv(download.value.path(), index_col=0).loc["chao2", "estimate"] == CHAO2
+    wide_table().to_csv(tmp_path / "next.csv")
+    upload(page, tmp_path / "next.csv")
+    expect(tab(page, "Table").locator("#described")).to_contain_text("5 species in 10 individuals")
 
 
 def test_errors_show_in_the_page_and_pass(page):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from richness import _names as names
+from richness._files import darwin_core
 from richness._files.margins import count_columns
 from richness._problems import TableError, first_few, listing, warn
 
@@ -22,9 +23,7 @@ def name(
     table: pd.DataFrame, species_in: str | None, first_row: str | None, label: str | None
 ) -> pd.DataFrame:
     headings = list(table.columns)
-    if [str(each).lower() for each in headings[:2]] == ["label", "group"] and str(
-        headings[2:3]
-    ).lower().startswith("['num"):
+    if re.fullmatch(r"label group num\w+", " ".join(map(str, headings[:3])), re.IGNORECASE):
         table = _mothur(table, label)
     elif any(map(names.is_species, headings)) and not species_in:
         table = _with_species_column(table)
@@ -48,21 +47,16 @@ def _mothur(table: pd.DataFrame, label: str | None) -> pd.DataFrame:
         )
     table = table if label is None else table[labels == str(label)]
     counts = table.iloc[:, 3:].dropna(axis=1, how="all")
-    return counts.set_axis(pd.Index(table.iloc[:, 1], name="sample")).rename_axis(columns="species")
+    return counts.set_axis(pd.Index(table.iloc[:, 1])).rename_axis(columns="species")
 
 
 def _with_species_column(table: pd.DataFrame) -> pd.DataFrame:
-    if table.columns[0] == "":  # R's row numbers.
+    if table.columns[0] == "" or _is_serial(table):
         table = table.iloc[:, 1:]
     headings = list(table.columns)
     species = [heading for heading in headings if names.is_species(heading)]
-    if "scientificName" in headings and {
-        "occurrenceID",
-        "eventID",
-        "basisOfRecord",
-        "occurrenceStatus",
-    } & set(headings):
-        return _darwin_core(table)
+    if darwin_core.holds_occurrences(table):
+        return darwin_core.counted(table)
     counts = [heading for heading in headings if names.is_count(heading)]
     is_long = any(map(names.is_sample, headings)) or (
         counts and not (names.could_be_a_sample(counts[0]) and len(count_columns(table)) > 1)
@@ -77,23 +71,23 @@ def _with_species_column(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_index(species[0]).rename_axis(columns="sample")
 
 
-def _darwin_core(table: pd.DataFrame) -> pd.DataFrame:
-    """An export has many terms, used or not. Without a number, each occurrence is one."""
-    table = table.loc[:, table.notna().any() | (table.columns == "scientificName")]
-    if "individualCount" in table:
-        return table.rename(columns={"organismQuantity": "organismQuantity (not counted)"})
-    return table if any(map(names.is_count, table.columns)) else table.assign(count=1)
+def _is_serial(table: pd.DataFrame) -> bool:
+    """Whether the first column only numbers the rows."""
+    first, heading = table.iloc[:, 0], table.columns[0]
+    if table.shape[1] < 2 or first.dtype.kind != "i" or names.is_usual(heading):
+        return False
+    if re.fullmatch(r"#|no\.?|nr\.?|s\.?\s?no\.?|serial|row", str(heading), re.IGNORECASE):
+        return bool(first.is_unique and first.is_monotonic_increasing)
+    if len(table) < 4 or first.tolist() != list(range(1, len(table) + 1)):
+        return False
+    warn(f"The first column, which runs from 1 to {len(table)}, was not read as counts.")
+    return True
 
 
 def _without_species_column(table: pd.DataFrame, species_in: str | None) -> pd.DataFrame:
     first, heading = table.iloc[:, 0], table.columns[0]
-    numbered = (
-        len(table) > 3
-        and isinstance(heading, str)
-        and first.tolist() == list(range(1, len(table) + 1))
-    )
     has_labels = table.shape[1] > 1 and (
-        names.describes_survey(heading) or _is_text(first) or (numbered and not species_in)
+        names.describes_survey(heading) or _is_text(first) or (not species_in and _is_serial(table))
     )
     if table.shape[1] == 1 and _is_text(first):
         return table.set_axis(["species"], axis=1)
@@ -103,7 +97,7 @@ def _without_species_column(table: pd.DataFrame, species_in: str | None) -> pd.D
     if (
         len(counts) < 5
         and any(
-            each
+            each != ""
             and not names.is_usual(each)
             and (each != heading or places or first.duplicated().any())
             for each in texts
@@ -164,18 +158,17 @@ def _with_units(table: pd.DataFrame, first_row: str | None) -> pd.DataFrame:
     counts = table.iloc[:, count_columns(table)]
     if first_row == "species" or (first_row is None and (len(table) < 2 or counts.empty)):
         return table
-    top = counts.iloc[0].to_numpy(float)
+    top, label = counts.iloc[:1].to_numpy(float).ravel(), table.index[0]
     if first_row is None:
-        if not ((top >= counts.max().to_numpy(float)) & (top >= 2) & (top % 1 == 0)).all():
+        fits = ((top >= counts.max().to_numpy(float)) & (top >= 2) & (top % 1 == 0)).all()
+        is_named = names.is_units(label) or (fits and pd.isna(label))
+        is_bare = str(label) in ("0", "1") and counts.shape[1] == table.shape[1]
+        if not is_named and not (fits and is_bare):
             return table
-        label = table.index[0]
-        unlabelled = pd.isna(label) and len(table) > 1 and table.index[1:].notna().all()
-        if not unlabelled and not names.is_units(label):
-            if str(label) not in ("0", "1"):
-                return table
+        if not (is_named and fits):
+            doubt = "is the largest" if fits else f"is labelled {label!r}, but is not the largest"
             raise TableError(
-                f"The first row, {listing(counts.iloc[0])}, is the largest. It could be the "
-                "number of "
+                f"The first row, {listing(counts.iloc[0])}, {doubt}. It could be the number of "
                 'samples, as in SpadeR and iNEXT, or a species.\nSet first_row="units" or '
                 'first_row="species".'
             )

@@ -119,7 +119,10 @@ def _code_page(saved: bytes) -> str:
     best = matches.best()
     western = [match.chaos for match in matches if "cp1252" in match.could_be_from_charset]
     encoding = (
-        "cp1252" if best is None or (western and western[0] <= best.chaos + 0.1) else best.encoding
+        "cp1252"
+        if best is None
+        or (western and western[0] <= best.chaos + (0.6 if is_latin and len(sample) < 200 else 0.1))
+        else best.encoding
     )
     example = next(iter(lines)).decode(encoding, "replace")[:60]
     warn(

@@ -9,7 +9,7 @@ import numpy as np
 
 from richness import _names as names
 from richness._files.grid import NUMERIC, Grid
-from richness._problems import TableError, show, warn
+from richness._problems import TableError, warn
 
 BLANKS = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>"})
 """Among numbers, these mean that there is none."""
@@ -30,13 +30,20 @@ def frame(grid: Grid, header: bool | None, titles: bool) -> Framed:
     if titles:
         grid = _rows(grid, slice(_first_row(grid), None))
     if not (_has_header(grid) if header is None else header):
+        if len(grid.cells) == 1 and all(map(_is_number, grid.cells[0])):  # A vector on one line.
+            grid = replace(grid, cells=grid.cells.T, lines=grid.lines.repeat(grid.cells.size))
         return _checked(None, grid)
     top, body = grid.cells[0].tolist(), replace(grid, cells=grid.cells[1:], lines=grid.lines[1:])
-    if not len(body.cells):
-        raise TableError("The table has a header, but no rows.")
     if not any(map(_is_number, top[:1])):  # Files joined end to end repeat their header.
         kept = (body.cells != grid.cells[0]).any(axis=1) | (len(top) == 1)
         body = replace(body, cells=body.cells[kept], lines=body.lines[kept])
+    if not len(body.cells):
+        raise TableError("The table has a header, but no rows.")
+    if len(second := body.cells[0, 0]) > 3 and names.is_species(second):
+        raise TableError(
+            f"Line {body.lines[0]} looks like a second header. Keep one, or set "
+            f"skip={body.lines[0] - 1}."
+        )
     if _is_one_short(top, body):
         top = ["", *top[:-1]]
     return _checked([top[0].lstrip("# ") or top[0], *top[1:]], body)
@@ -123,31 +130,28 @@ def _has_numbers(cells: Any) -> bool:
 
 
 def _has_header(grid: Grid) -> bool:
-    top, line = [text for text in grid.cells[0] if text], grid.lines[0]
-    rest = top[1:] if len(top) > 1 else top
-    if (
-        grid.cells[0, 0] == ""
-        or _is_heading(top[0])
-        or not all(_is_number(t) or t in BLANKS for t in rest)
-    ):
+    """A header has words where the rows below have numbers, or a heading that we know."""
+    top, line = grid.cells[0], grid.lines[0]
+    numeric = np.vectorize(lambda text: _is_number(text) or text in BLANKS)(grid.cells[:20])
+    in_rows = numeric[1:].mean(axis=0) > 0.5 if len(numeric) > 1 else np.arange(len(top)) > 0
+    if top[0] == "" or any(map(_is_heading, top[:50])) or not numeric[0, in_rows].all():
         return True
-    labelled = len(grid.cells) > 1 and not _is_number(grid.cells[1, 0])
-    if _is_number(top[0]) and labelled and grid.cells[1, 0] not in BLANKS:
+    if not in_rows.any() and not numeric[0].all():
+        repeats = (grid.cells[1:] == top).any()
+        if not repeats:
+            warn(f"Line {line} was read as a header. If it is a record, set header=False.")
+        return not repeats
+    if _is_number(top[0]) and not in_rows[0] and len(numeric) > 1:
         return True  # R's header, of samples that are numbered.
-    if not _is_number(top[0]) and not labelled and len(grid.cells) > 1:
-        return True
-    values = [int(text) for text in (top if _is_number(top[0]) else rest) if text.isdecimal()]
-    rising = len(values) > 1 and (np.diff(values) > 0).all()
+    values = [int(text) for text in top[in_rows] if text.isdecimal()]
+    rising = len(values) > 1 and len(numeric) > 1 and (np.diff(values) > 0).all()
     if rising and (1800 < values[0] < 2200 or values == list(range(1, max(len(values), 3) + 1))):
         raise TableError(
             f"Line {line} could be a header of numbered samples, or a row of counts.\n"
             "Set header=True or header=False."
         )
-    if not _is_number(top[0]) and len(top) > 1:
-        warn(
-            f"Line {line} was read as the counts of {show(top[0])}. If it is a header, set "
-            "header=True."
-        )
+    if not numeric[0].all():
+        warn(f"Line {line} was read as counts. If it is a header, set header=True.")
     return False
 
 

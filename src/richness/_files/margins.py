@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from richness import _names as names
-from richness._problems import show, warn
+from richness._problems import listing, show, warn
 
+_PHRASE = re.compile(r"(sub|grand)?[ -]?totals?\b")
+_SUMMARY = re.compile(r"(no\.?|n|number|#) (of )?(species|spp\.?|taxa|individuals)")
 _ELSEWHERE = frozenset({"summe", "gesamt", "totaal", "totale", "totalt", "suma", "somme", "σ", "∑"})
 
 
@@ -23,11 +27,36 @@ def count_columns(table: pd.DataFrame) -> list[int]:
 
 
 def _is_total(label: object) -> bool:
-    return names.is_total(label) or str(label).lower().rstrip(":") in _ELSEWHERE
+    text = str(label).lower().rstrip(":")
+    return names.is_total(label) or text in _ELSEWHERE or bool(_PHRASE.match(text))
+
+
+def _without_descriptions(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows such as Date or Richness, above or below the species of a wide table."""
+    heading, labels = table.columns[0], table.iloc[:, 0]
+    if not (heading == "" or names.is_species(heading)) or any(map(names.is_count, table.columns)):
+        return table
+    describes = np.zeros(len(table), bool)
+    for rows in (range(len(table)), reversed(range(len(table)))):
+        describes[list(takewhile(lambda row: _is_description(labels.iloc[row]), rows))] = True
+    describes[0] &= not names.is_units(labels.iloc[0])
+    describes[describes] = [not _is_total(label) for label in labels[describes]]  # Checked later.
+    if describes.all() or not describes.any() or labels.duplicated().any():
+        return table
+    warn(f"The rows {listing(labels[describes])} were left out. Rename any that is a species.")
+    return table[~describes].reset_index(drop=True)
+
+
+def _is_description(label: Any) -> bool:
+    is_summary = bool(_SUMMARY.fullmatch(str(label).lower())) or _is_total(label)
+    return is_summary or (
+        names.is_metadata(label) and not names.is_species(label) and not names.is_identifier(label)
+    )
 
 
 def without_totals(table: pd.DataFrame) -> pd.DataFrame:
     """Named ones go. One that only adds up like a total stays, with a warning."""
+    table = _without_descriptions(table)
     named = [i for i, name in enumerate(table.columns) if _is_total(name)]
     if set(count_columns(table)) - set(named) and not any(map(names.is_count, table.columns)):
         table = table.iloc[:, [i for i in range(table.shape[1]) if i not in named]]
@@ -38,6 +67,7 @@ def without_totals(table: pd.DataFrame) -> pd.DataFrame:
         totals |= column.isin(
             [label for label in column.dropna().unique() if _is_total(label)]
         ).to_numpy()
+    totals[0] &= not names.is_units(table.iloc[0, 0])
     if totals.all():
         return table
     if totals.any():

@@ -130,9 +130,7 @@ def _read(given: dict[str, Any]) -> pd.DataFrame:
         options.setdefault("first_row", "species")
     elif given.get("data") == "incidence_frequency":
         options.setdefault("first_row", "units")
-    return richness.read_table(
-        sys.stdin.buffer if given["file"] == "-" else given["file"], **options
-    )
+    return showing.read(sys.stdin.buffer if given["file"] == "-" else given["file"], **options)
 
 
 def _value(key: str, value: Any, table: Any, names: list[Any]) -> Any:

@@ -32,6 +32,13 @@ def collected_warnings() -> Iterator[list[str]]:
             messages += dict.fromkeys(str(each.message) for each in ours)
 
 
+def read(source: Any, **options: Any) -> pd.DataFrame:
+    """With its records numbered from 1, as messages then name them."""
+    table = richness.read_table(source, **options)
+    is_numbered = isinstance(table.index, pd.RangeIndex) and table.index.start == 0
+    return table.set_axis(table.index + 1) if is_numbered else table
+
+
 def shared(accessor: Any, methods: list[str] | None, **options: Any) -> Any:
     """Shared species or, if the methods are indices, similarity."""
     if methods and set(methods) & set(INDICES):

@@ -47,7 +47,8 @@ class Columns:
         if self.metadata or self.marks:
             warn(
                 f"The columns {listing(self.names(self.metadata + self.marks))} were not read as "
-                f"counts. Drop them, or list the columns of counts as {argument}=[...]."
+                "counts, and all other numbers were. Drop them, or list the columns of counts as "
+                f"{argument}=[...]."
             )
 
 

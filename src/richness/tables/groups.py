@@ -41,6 +41,8 @@ def grouper_key(frame: pd.DataFrame, grouper: Any, name: str) -> tuple[Key, Side
             )
         values = grouper.reindex(frame.columns)
         return factorize(values, name if grouper.name is None else grouper.name, ENTRIES), "columns"
+    if isinstance(grouper, pd.arrays.NumpyExtensionArray):  # pandas 2 warns of its own wrapper.
+        grouper = grouper.to_numpy()
     # On its own, a time Grouper would re-sort the rows.
     key = _group_key(frame.groupby([grouper], dropna=False, observed=True))
     labels = key.labels.rename(name if key.labels.name is None else key.labels.name)

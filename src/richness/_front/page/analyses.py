@@ -26,7 +26,7 @@ def read(given: Any) -> pd.DataFrame:
     source = (
         given.file()[0]["datapath"] if given.source() == "upload" else io.StringIO(given.pasted())
     )
-    return richness.read_table(source, max_bytes=MOST_BYTES, **options)
+    return showing.read(source, max_bytes=MOST_BYTES, **options)
 
 
 class Waiting(ValueError):

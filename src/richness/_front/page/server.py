@@ -18,8 +18,14 @@ from richness._front.page.controls import LABELS
 from richness._front.page.examples import EXAMPLES
 
 _MOST_ROWS = 300
+# Releases of Shiny have two names for it.
+_download: type[render.download] = getattr(render, "download_button", render.download)
 _MOST_DRAWN = 20_000
 _OPTION = re.compile(rf"\b({'|'.join(LABELS)})=(\"[^\"]*\"|\[\.\.\.\]|True|False|\d+)?")
+
+
+_LISTS = re.compile(r" If each of them is a sample, list.*|, or list the [^.]*\[\.\.\.\]")
+"""Advice that the page has no control for."""
 
 
 class Outcome(NamedTuple):
@@ -48,6 +54,7 @@ def attempt(step: Callable[[Any], Any], after: Outcome | None = None) -> Outcome
 
 def _alert(message: str, kind: str) -> Any:
     """Name the control where a message names an option."""
+    message = _LISTS.sub("", message).replace("count=False", f"“{LABELS['count']}: None”")
     text = _OPTION.sub(lambda match: f"“{LABELS[match[1]]}”", message)
     return ui.div(
         re.sub(r"(“[^”]+”)(,? (or )?\1)+", r"\1", text), class_=f"alert alert-{kind}", role="alert"
@@ -61,30 +68,45 @@ def _html(cells: pd.DataFrame) -> Any:
     return ui.div(ui.HTML(markup), class_="scroll")
 
 
+def _clear(selects: tuple[str, ...], numbers: tuple[str, ...]) -> None:
+    blank: Any = ""
+    for name in selects:
+        ui.update_select(name, selected=blank)
+    for name in numbers:
+        ui.update_numeric(name, value=blank)
+
+
 def server(input: Any, output: Outputs, session: Any) -> None:
     @reactive.calc
     def table() -> Outcome:
         return attempt(lambda _: analyses.read(input))
 
+    def origin() -> tuple[Any, ...]:
+        return input.source(), input.example(), input.file()
+
+    @reactive.effect(priority=2)
+    def forget_how_it_was_saved() -> None:
+        origin()
+        _clear(selects=("sep", "decimal", "header", "first_row"), numbers=("skip",))
+        for name in ("encoding", "sheet", "label"):
+            ui.update_text(name, value="")
+
+    last: list[Any] = []
+
     @reactive.effect(priority=1)
     def offer_columns() -> None:
-        """A new table keeps the choices that it has columns for. An example brings its own."""
-        if (read := table().value) is None:
+        """What was said of one table must not be taken for another. An example brings its own."""
+        if (read := table().value) is None or last == (now := [origin(), list(read.columns)]):
             return
-        with reactive.isolate():
-            preset = EXAMPLES[input.example()].settings if input.source() == "example" else None
-            for name, offered in analyses.choices(read).items():
-                before = input[name]() if preset is None else preset.get(name)
-                if name in ("by", "sample"):
-                    ui.update_selectize(
-                        name,
-                        choices=offered,
-                        selected=[each for each in before or () if each in offered],
-                    )
-                else:
-                    ui.update_select(
-                        name, choices=offered, selected=before if before in offered else ""
-                    )
+        last[:] = now
+        preset = EXAMPLES[input.example()].settings if input.source() == "example" else {}
+        for name, offered in analyses.choices(read).items():
+            if name in ("by", "sample"):
+                ui.update_selectize(name, choices=offered, selected=preset.get(name, []))
+            else:
+                ui.update_select(name, choices=offered, selected="")
+        _clear(selects=("data",), numbers=("units", "fraction"))
+        ui.update_checkbox("missing", value=False)
 
     @reactive.effect(priority=1)
     def offer_errors() -> None:
@@ -154,7 +176,7 @@ def _serve_tab(
         return ui.div(drawn.value, *drawn.alerts)
 
     @output(id=f"{name}_csv")
-    @render.download(filename=f"{name}.csv", encoding="utf-8")
+    @_download(filename=f"{name}.csv", encoding="utf-8")
     def csv() -> Iterator[str]:
         text = showing.as_csv(result().value)
         yield text if text.isascii() else f"\ufeff{text}"
