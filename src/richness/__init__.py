@@ -12,8 +12,7 @@ all         5      9.05
 import importlib as _importlib
 import typing as _typing
 
-from richness import datasets, estimators, simulate
-from richness._files import read_table
+from richness import estimators
 from richness._misidentification import Misidentification
 from richness._problems import RichnessWarning, TableError
 from richness._progress import progress
@@ -21,8 +20,9 @@ from richness._tallies import from_frequency_counts
 from richness.accessors import registration as _registration
 
 if _typing.TYPE_CHECKING:
+    from richness import datasets, schemas, simulate
     from richness import plot as plot
-    from richness import schemas
+    from richness._files import read_table
 
 __version__ = "0.1.0"
 
@@ -44,6 +44,12 @@ _registration.register()
 
 def __getattr__(name: str) -> object:
     """Load on first use what is slow to import."""
-    if name in ("plot", "schemas"):
+    if name == "read_table":
+        return _importlib.import_module("richness._files").read_table
+    if name in ("datasets", "plot", "schemas", "simulate"):
         return _importlib.import_module(f"richness.{name}")
     raise AttributeError(f"module 'richness' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

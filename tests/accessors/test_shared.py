@@ -108,8 +108,6 @@ def test_consecutive_categories_keep_their_order():
     result = forest.shared.chao1(between=["site", "season"], pairs="consecutive")
     assert [a for _, a in result.index.get_level_values("a")] == order[:2]
     cube = CUBE.fillna(0).sum(["plot", "site"]).assign_coords(season=("year", seasons))
-    if cube["season"].dtype == object:
-        pytest.skip("This xarray drops the categories of a coordinate.")
     assert (
         cube.shared.chao1(between="season", pairs="consecutive")["a"].values.tolist() == order[:2]
     )

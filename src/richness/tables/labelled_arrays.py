@@ -321,8 +321,9 @@ class _Reader:
                 f"The labels {show(source.name)} decide the shape of the result, but are not "
                 f"computed yet.\nLoad them first, as in data[{source.name!r}].load()."
             )
-        is_categorical = isinstance(source.dtype, pd.CategoricalDtype)
-        values = source.to_index() if is_categorical else source.to_numpy().ravel()
+        values: Any = source.to_numpy().ravel()
+        if isinstance(dtype := source.dtype, pd.CategoricalDtype):
+            values = pd.CategoricalIndex(values, dtype=dtype)
         key = factorize(values, source.name, ENTRIES, sort)
         if source.dims == self.species.dims:
             return key

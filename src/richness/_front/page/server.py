@@ -18,8 +18,6 @@ from richness._front.page.controls import LABELS
 from richness._front.page.examples import EXAMPLES
 
 _MOST_ROWS = 300
-# Releases of Shiny have two names for it.
-_download: type[render.download] = getattr(render, "download_button", render.download)
 _MOST_DRAWN = 20_000
 _OPTION = re.compile(rf"\b({'|'.join(LABELS)})=(\"[^\"]*\"|\[\.\.\.\]|True|False|\d+)?")
 
@@ -176,7 +174,7 @@ def _serve_tab(
         return ui.div(drawn.value, *drawn.alerts)
 
     @output(id=f"{name}_csv")
-    @_download(filename=f"{name}.csv", encoding="utf-8")
+    @render.download_button(filename=f"{name}.csv", encoding="utf-8")
     def csv() -> Iterator[str]:
         text = showing.as_csv(result().value)
         yield text if text.isascii() else f"\ufeff{text}"

@@ -7,16 +7,18 @@ apart, as the first record of each sample, which the last task reads as a table 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 from typing import Any
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 from dask.base import is_dask_collection
 from dask.dataframe.dispatch import concat
+from dask.delayed import delayed
 
 from richness import _names as names
 from richness._problems import TableError, holding_warnings, listing, warn
@@ -31,7 +33,6 @@ from richness.tables.survey import Meaning, Survey, conclude, meaning_of
 from richness.tables.table import Table, group
 
 _RECORDS = pd.DataFrame(columns=["assemblage", "species", "sample", "count"], dtype=np.int64)
-_BOX = pd.DataFrame(columns=["thing"], dtype=object)
 _CLOSED = pd.DataFrame(columns=["assemblage", "column", "value", "repeats"], dtype=np.int64)
 
 
@@ -48,6 +49,10 @@ class _Design:
     """Their hashes in order of appearance, if pairs are wanted."""
     warnings: frozenset[str] = frozenset()
 
+    def __sizeof__(self) -> int:
+        """So that a worker knows what it gains by spilling this to disk."""
+        return int(self.rows.memory_usage().sum()) + self.hashes.nbytes + self.species.nbytes
+
 
 def apply(finish: Finish, source: Any, request: Request) -> Any:
     keys = [*request.by, *(request.between or ())]
@@ -62,41 +67,27 @@ def apply(finish: Finish, source: Any, request: Request) -> Any:
     nothing = _Design(Findings(), source._meta, np.empty((2, 0), np.int64), np.empty(0, np.int64))
     template = rehearse(finish, partial(_survey, request, meaning, nothing, _CLOSED))
 
-    # Every step stays a DataFrame, so that dask plans it, and picks the shuffle, only at the end.
-    def step(frame: Any, work: Any, meta: pd.DataFrame, *more: Any) -> Any:
-        return frame.map_partitions(work, *more, meta=meta, enforce_metadata=False)
-
-    def merged(frame: Any, merge: Any, meta: pd.DataFrame) -> Any:
-        while frame.npartitions > 1:
-            frame = step(
-                frame.repartition(npartitions=-(-frame.npartitions // FAN_IN)), merge, meta
-            )
-        return frame
-
-    parts = step(source, partial(_read, request, meaning), _BOX)
-    design = merged(step(parts, _design_of, _BOX), _merge, _BOX)
-    shuffled = step(parts, _records_of, _RECORDS).shuffle(
-        ["assemblage", "species"], ignore_index=True
+    read = delayed(partial(_read, request, meaning), nout=2)
+    designs, records = zip(*map(read, source.to_delayed()), strict=True)
+    while len(designs) > 1:
+        designs = tuple(
+            delayed(_merge)(designs[i : i + FAN_IN]) for i in range(0, len(designs), FAN_IN)
+        )
+    # These steps stay a DataFrame, so that dask picks the shuffle for the scheduler that runs it.
+    frame = dd.from_delayed(records, meta=_RECORDS, verify_meta=False)
+    shuffled = frame.shuffle(["assemblage", "species"], ignore_index=True)
+    close = partial(_close, meaning, request.between is not None)
+    closed = shuffled.map_partitions(close, meta=_CLOSED)
+    while request.between is None and closed.npartitions > FAN_IN:
+        closed = closed.repartition(npartitions=-(-closed.npartitions // FAN_IN))
+        closed = closed.map_partitions(_join, meta=_CLOSED)
+    end = partial(_end, finish, request, meaning)
+    return closed.repartition(npartitions=1).map_partitions(
+        end, designs[0], meta=template.iloc[:0], enforce_metadata=False
     )
-    closed = step(shuffled, partial(_close, meaning, request.between is not None), _CLOSED)
-    closed = merged(closed, _join, _CLOSED)
-    return step(closed, partial(_end, finish, request, meaning), template.iloc[:0], design)
 
 
-def _boxed(*things: object) -> pd.DataFrame:
-    """Objects as the rows of a partition."""
-    return pd.DataFrame({"thing": np.fromiter(things, object)})
-
-
-def _design_of(part: pd.DataFrame) -> pd.DataFrame:
-    return _boxed(part["thing"].iloc[0])
-
-
-def _records_of(part: pd.DataFrame) -> Any:
-    return part["thing"].iloc[1]
-
-
-def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> pd.DataFrame:
+def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> tuple[_Design, pd.DataFrame]:
     with holding_warnings() as warnings:
         table = frames.read_frame(frame, request)
     _refuse_totals(table)
@@ -118,9 +109,7 @@ def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> pd.DataFra
     records = pd.DataFrame(
         dict(zip(_RECORDS, [assemblage, species[code], sample, counts], strict=True))
     )
-    return _boxed(
-        _Design(findings, frame.iloc[first], hashes, listed, frozenset(warnings)), records
-    )
+    return _Design(findings, frame.iloc[first], hashes, listed, frozenset(warnings)), records
 
 
 def _refuse_totals(table: Table) -> None:
@@ -163,19 +152,17 @@ def _mix(earlier: Array, hashes: Array) -> Array:
     return np.asarray(scramble(scramble(earlier + 1).view(np.int64) + hashes).view(np.int64))
 
 
-def _merge(boxes: pd.DataFrame) -> pd.DataFrame:
-    designs: list[_Design] = boxes["thing"].tolist()
+def _merge(designs: Sequence[_Design]) -> _Design:
     hashes = np.concatenate([design.hashes for design in designs], axis=1)
     first = ~pd.DataFrame(hashes.T).duplicated().to_numpy()
     rows = [design.rows for design in designs if len(design.rows)] or [designs[0].rows]
-    design = _Design(
+    return _Design(
         Findings.merge(design.findings for design in designs),
         concat(rows).iloc[first],  # type: ignore[no-untyped-call]
         hashes[:, first],
         pd.unique(np.concatenate([design.species for design in designs])),
         frozenset().union(*(design.warnings for design in designs)),
     )
-    return _boxed(design)
 
 
 def _close(meaning: Meaning, for_pairs: bool, records: pd.DataFrame) -> pd.DataFrame:
@@ -227,7 +214,6 @@ def _numbered(wanted: Array, hashes: Array, numbers: Array) -> Array:
 
 
 def _end(
-    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, boxed: pd.DataFrame
+    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, design: _Design
 ) -> Any:
-    design = boxed["thing"].iloc[0]
     return perform(finish, partial(_survey, request, meaning, design, closed))
