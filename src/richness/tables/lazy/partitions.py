@@ -13,6 +13,7 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
+import dask
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -81,10 +82,17 @@ def apply(finish: Finish, source: Any, request: Request) -> Any:
     while request.between is None and closed.npartitions > FAN_IN:
         closed = closed.repartition(npartitions=-(-closed.npartitions // FAN_IN))
         closed = closed.map_partitions(_join, meta=_CLOSED)
+    # Older releases of dask hand `map_partitions` a delayed argument as it is, uncomputed.
+    with dask.config.set({"dataframe.convert-string": False}):
+        design = dd.from_delayed([delayed(_boxed)(designs[0])], meta=_boxed(None).iloc[:0])
     end = partial(_end, finish, request, meaning)
     return closed.repartition(npartitions=1).map_partitions(
-        end, designs[0], meta=template.iloc[:0], enforce_metadata=False
+        end, design, meta=template.iloc[:0], enforce_metadata=False
     )
+
+
+def _boxed(design: _Design | None) -> pd.DataFrame:
+    return pd.DataFrame({"design": np.fromiter([design], object)})
 
 
 def _read(request: Request, meaning: Meaning, frame: pd.DataFrame) -> tuple[_Design, pd.DataFrame]:
@@ -214,6 +222,7 @@ def _numbered(wanted: Array, hashes: Array, numbers: Array) -> Array:
 
 
 def _end(
-    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, design: _Design
+    finish: Finish, request: Request, meaning: Meaning, closed: pd.DataFrame, box: pd.DataFrame
 ) -> Any:
+    design = box["design"].iloc[0]
     return perform(finish, partial(_survey, request, meaning, design, closed))
