@@ -14,7 +14,8 @@ from richness._files.grid import NUMERIC
 from richness._problems import TableError
 
 _TRUTHS = {"true": 1.0, "false": 0.0}
-_GROUPED = r"[-+]?[1-9]\d{0,2}(?:MARK\d{3})+"
+_MARK = r"[.,'’\s]"
+_GROUPED = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{_MARK}\d{{3}})+")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN_WHOLE = re.compile(r"0|-?[1-9]\d{0,14}")
 
@@ -68,8 +69,8 @@ def _value(text: str, decimal: str) -> float:
     if not NUMERIC.fullmatch(text):
         return _TRUTHS.get(text.lower(), np.nan)
     whole, mark, fraction = text.replace("−", "-").partition(decimal)
-    if re.fullmatch(_GROUPED.replace("MARK", r"[.,'’\s]"), whole):
-        whole = re.sub(r"[.,'’\s]", "", whole)
+    if _GROUPED.fullmatch(whole):
+        whole = re.sub(_MARK, "", whole)
     try:
         return np.nan if "." in whole else float(f"{whole}{'.' if mark else ''}{fraction}")
     except ValueError:

@@ -75,7 +75,8 @@ def flat(result: pd.DataFrame) -> pd.DataFrame:
 
 def readable(result: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text, with the figures rounded."""
-    table, keys = flat(result), len(flat(result).columns) - len(result.columns)
+    table = flat(result)
+    keys = len(table.columns) - len(result.columns)
     digits = 3 if result["estimate"].max() <= 1 else 2
 
     def text(i: int, name: Any) -> pd.Series[Any]:

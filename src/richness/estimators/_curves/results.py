@@ -16,6 +16,7 @@ from richness.counts.tally import Assemblages
 from richness.estimators import _formulas, _richness
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.bootstrap import standard_errors
+from richness.estimators._estimator import choose
 from richness.estimators._notes import Note, flags
 from richness.estimators._options import MOST_RESULTS, Options
 
@@ -89,12 +90,9 @@ class _Surveys:
 
     def __post_init__(self) -> None:
         data = self.assemblages.data
-        chao = next(
-            e for e in _formulas.ESTIMATORS if e.formula is _formulas.chao and e.data == data
-        )
-        self.chao = _richness.estimate(self.assemblages, [chao], Options(self.options.level))[
-            chao.name
-        ]
+        name = "chao1" if data == "abundance" else "chao2"
+        chao = choose(_formulas.ESTIMATORS, [name], data, has_fraction=False)
+        self.chao = _richness.estimate(self.assemblages, chao, Options(self.options.level))[name]
         self.n, self.known = self.chao.n, np.isfinite(self.chao.estimate)
 
     def blocks(self, points: int) -> Iterator[tuple[Array, Accumulation]]:
