@@ -80,3 +80,16 @@ def message_of(problem: BaseException) -> Message:
     """What an error or a warning says."""
     said = problem.args[0] if problem.args else None
     return said if isinstance(said, Message) else Message(str(problem))
+
+
+def plural(count: int, singular: str, plural: str | None = None) -> str:
+    """Write a count with its noun. Unless `plural` is given, the noun takes an "s".
+
+    >>> plural(1, "sample"), plural(2_500, "sample"), plural(3, "species", "species")
+    ('1 sample', '2,500 samples', '3 species')
+    """
+    if count == 1:
+        return f"1 {singular}"
+    if plural is None:
+        plural = f"{singular}s"
+    return f"{count:,} {plural}"
