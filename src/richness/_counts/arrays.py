@@ -29,7 +29,7 @@ def blocks(length: int, cells_each: int, budget: int = BLOCK_CELLS) -> Iterator[
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
 
 
-def runs_of_cost(costs: Array, budget: int) -> Iterator[slice]:
+def blocks_by_cost(costs: Array, budget: int) -> Iterator[slice]:
     """Cut items into runs that cost at most `budget`, or are one item."""
     ends, start = np.cumsum(costs), 0
     while start < len(ends):
@@ -45,7 +45,7 @@ def row_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[slice]:
     return blocks(matrix.shape[0], stored(matrix).size // max(matrix.shape[0], 1), budget)
 
 
-def runs(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[Array]:
+def cell_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[Array]:
     """The stored cells a block at a time, as they lie in memory."""
     cells = stored(matrix)
     cells = cells.T if abs(cells.strides[0]) < abs(cells.strides[-1]) else cells

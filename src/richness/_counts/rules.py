@@ -9,7 +9,7 @@ import numpy as np
 
 from richness._base.messages import say
 from richness._base.problems import SHOWN, TableError, first_few, refusal, show
-from richness._counts.arrays import Array, Matrix, runs, stored, stored_rows
+from richness._counts.arrays import Array, Matrix, cell_blocks, stored, stored_rows
 from richness._counts.threads import in_threads
 
 LARGEST_COUNT = 10**15
@@ -96,7 +96,7 @@ def extremes(matrix: Matrix) -> Array:
     if cells.dtype.kind in "iu":
         # Read as unsigned, a negative number is the largest of all: one pass finds either.
         unsigned = cells.view(cells.dtype.str.replace("i", "u"))
-        largest = max(in_threads(np.max, runs(unsigned, 2**21)))
+        largest = max(in_threads(np.max, cell_blocks(unsigned, 2**21)))
         if largest <= np.iinfo(cells.dtype).max:
             return np.array([largest], float)
     found = [cells.min(), cells.max()]  # Both are NaN if any cell is.
@@ -106,7 +106,7 @@ def extremes(matrix: Matrix) -> Array:
 
 
 def _first_fraction(cells: Array) -> Array:
-    for run in runs(cells):
+    for run in cell_blocks(cells):
         broken = WHOLE.broken(run)
         if broken.any():
             return np.asarray(run[broken][:1])

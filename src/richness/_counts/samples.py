@@ -14,7 +14,7 @@ from richness._counts.spectrum import Spectrum
 from richness._counts.totals import pool_rows
 
 
-class Roster(NamedTuple):
+class SampleIndex(NamedTuple):
     """The `owners` and `places` of all samples, by their numbers."""
 
     owners: Array
@@ -33,7 +33,7 @@ class SampleCounts:
 
     @classmethod
     def of(
-        cls, samples: Array, species: Array, counts: Array, known: Roster, width: int
+        cls, samples: Array, species: Array, counts: Array, known: SampleIndex, width: int
     ) -> SampleCounts:
         """From records, which may repeat."""
         used = np.flatnonzero(np.bincount(samples, minlength=len(known.owners)))
@@ -57,20 +57,20 @@ class SampleCounts:
             cells.eliminate_zeros()
         return replace(self, counts=cells)
 
-    def held(self, rows: Array) -> Array:
+    def n_samples(self, rows: Array) -> Array:
         """How many samples each of some assemblages has."""
         return np.searchsorted(self.owners, rows, "right") - np.searchsorted(self.owners, rows)
 
     def __getitem__(self, rows: Array) -> SampleCounts:
         """Of some assemblages, which may repeat. They are numbered anew."""
-        held = self.held(rows)
+        held = self.n_samples(rows)
         owners = np.arange(len(rows)).repeat(held)
         first = np.searchsorted(self.owners, rows) - (np.cumsum(held) - held)
         chosen = np.arange(len(owners)) + first[owners]
         return SampleCounts(self.counts[chosen], owners, self.places[chosen])
 
 
-def less(whole: Spectrum, parts: Sparse, totals: Array) -> Spectrum:
+def spectrum_without(whole: Spectrum, parts: Sparse, totals: Array) -> Spectrum:
     """Each row of `whole` without that row of `parts`, whose cells' species have these `totals`."""
     rows, ones = stored_rows(parts), np.ones(len(totals), np.int64)
     counts = np.concatenate([whole.counts, totals, totals - parts.data])

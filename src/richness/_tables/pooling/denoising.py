@@ -9,7 +9,7 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import warn
-from richness._counts.arrays import Matrix, runs
+from richness._counts.arrays import Matrix, cell_blocks
 from richness._tables.reading import names
 
 _READS = 1_000
@@ -27,7 +27,7 @@ class Rarest(NamedTuple):
     def of(cls, cells: Matrix) -> Rarest:
         """The count stops once ones are plainly common."""
         found = np.zeros(3, np.int64)
-        for run in runs(cells, 2**16):
+        for run in cell_blocks(cells, 2**16):
             found += np.count_nonzero(run == 1), np.count_nonzero(run == 2), np.count_nonzero(run)
             if found[0] > max(1_000, found[2] / 10):
                 break

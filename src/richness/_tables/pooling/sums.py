@@ -21,7 +21,7 @@ from richness._counts.arrays import (
     with_cells,
 )
 from richness._counts.records import pool_detections, pool_records
-from richness._counts.samples import Roster, SampleCounts
+from richness._counts.samples import SampleCounts, SampleIndex
 from richness._counts.totals import pool_rows
 from richness._tables.cells import array_cells, blank_labels
 from richness._tables.keys import ENTRIES, ROWS, Key, combinations, factorize
@@ -66,7 +66,7 @@ class Samples:
         cells = np.outer(np.bincount(self.rows), np.bincount(self.entries))
         return np.asarray((blank if isinstance(blank, np.ndarray) else blank.toarray()) < cells)
 
-    def roster(self, long: bool) -> Roster:
+    def roster(self, long: bool) -> SampleIndex:
         """Samples rank in a wide table's order. Records have none, so theirs rank by label."""
         parts = []
         for axis, numbers in ((ROWS, self.rows), (ENTRIES, self.entries)):
@@ -77,7 +77,7 @@ class Samples:
         owners, ranks = self.assemblage.ravel(), np.empty(len(labels), np.int64)
         order = np.lexsort((labels * long, owners))
         ranks[order] = np.arange(len(owners)) - np.searchsorted(owners[order], owners[order])
-        return Roster(owners, np.column_stack([labels, ranks]))
+        return SampleIndex(owners, np.column_stack([labels, ranks]))
 
     def count(self, taken: Array, n_assemblages: int) -> Array:
         return np.bincount(self.assemblage[taken], minlength=n_assemblages)

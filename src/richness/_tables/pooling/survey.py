@@ -11,7 +11,7 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import first_few, leave_out, refusal, warn
-from richness._counts.arrays import Array, Data, Matrix, runs, stored
+from richness._counts.arrays import Array, Data, Matrix, cell_blocks, stored
 from richness._counts.samples import SampleCounts
 from richness._counts.singletons import Singletons
 from richness._counts.spectrum import Spectrum
@@ -237,5 +237,7 @@ def is_binary(cells: Matrix) -> bool:
     """Whether the cells that are not blank hold 1, and nothing else but 0."""
     if stored(cells).dtype == object:
         return False
-    others = ((run > 1) | ((run < 1) & (run != 0)) for run in runs(cells))
-    return not any(other.any() for other in others) and any((run == 1).any() for run in runs(cells))
+    others = ((run > 1) | ((run < 1) & (run != 0)) for run in cell_blocks(cells))
+    return not any(other.any() for other in others) and any(
+        (run == 1).any() for run in cell_blocks(cells)
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from richness._base.messages import say
 from richness._base.problems import first_few, refusal, warn
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, runs_of_cost, sparse_rows
+from richness._counts.arrays import Array, blocks_by_cost, sparse_rows
 from richness._counts.tally import Assemblages
 from richness.estimators._beta import errors
 from richness.estimators._beta.sets import Sets
@@ -108,7 +108,7 @@ class Partition:
         if (samples := self.assemblages.samples) is not None:
             held = np.bincount(samples.owners, np.diff(samples.counts.indptr), len(held))
         cost = self._tally(held[self.members])[rows] + 100
-        for block in tracked(runs_of_cost(cost, 2**17), len(rows), "Partitions"):
+        for block in tracked(blocks_by_cost(cost, 2**17), len(rows), "Partitions"):
             owners = np.arange(block.stop - block.start).repeat(self.sizes[rows[block]])
             yield (
                 rows[block],

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, Data, blocks, runs_of_cost
+from richness._counts.arrays import Array, Data, blocks, blocks_by_cost
 from richness._counts.records import add_up
 from richness._counts.spectrum import Spectrum
 from richness.estimators._curves.accumulation import Accumulation
@@ -55,7 +55,7 @@ def standard_errors(
 
 def _rounds(cost: Array, n_boot: int) -> Iterator[tuple[slice, slice]]:
     """All the draws of several assemblages at a time, or some of those of a large one."""
-    for rows in runs_of_cost(cost * n_boot, _BLOCK_CELLS):
+    for rows in blocks_by_cost(cost * n_boot, _BLOCK_CELLS):
         yield from ((rows, part) for part in blocks(n_boot, int(cost[rows].max()), _BLOCK_CELLS))
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from richness._counts.arrays import Array, Data, Sparse, runs_of_cost, stored_rows
-from richness._counts.samples import SampleCounts, less
+from richness._counts.arrays import Array, Data, Sparse, blocks_by_cost, stored_rows
+from richness._counts.samples import SampleCounts, spectrum_without
 from richness._counts.spectrum import Spectrum
 from richness._counts.totals import pool_rows, row_sums
 from richness.estimators._curves.accumulation import Accumulation
@@ -47,10 +47,10 @@ def gaps(
     sizes = n[owners] - (1 if data == "incidence" else row_sums(counts))
     found = np.empty((len(owners), len(estimate), estimate.shape[2]))
     cost = np.bincount(spectrum.rows, minlength=len(n))[owners] + np.diff(counts.indptr) + 10
-    for block in runs_of_cost(cost * max(estimate.shape[2], 2), 2**19):
+    for block in blocks_by_cost(cost * max(estimate.shape[2], 2), 2**19):
         part, rows = counts[block], owners[block]
         own = totals[rows[stored_rows(part)], part.indices] if part.nnz else part.data
-        left = Accumulation.of(less(spectrum[rows], part, np.ravel(own)), sizes[block])
+        left = Accumulation.of(spectrum_without(spectrum[rows], part, np.ravel(own)), sizes[block])
         found[block] = np.log(statistic(left, rows) / estimate[:, rows]).swapaxes(0, 1)
     return found
 

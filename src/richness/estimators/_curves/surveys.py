@@ -10,7 +10,7 @@ import scipy
 
 from richness._base.problems import refusal
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, runs_of_cost, with_cells
+from richness._counts.arrays import Array, blocks_by_cost, with_cells
 from richness._counts.singletons import with_singletons
 from richness._counts.tally import Assemblages
 from richness._counts.totals import row_sums
@@ -45,7 +45,9 @@ class Surveys:
             )
         self.samples = np.zeros(len(self.n), np.int64)
         if samples is not None and options.needs_samples:
-            self.samples = self.n if data == "incidence" else samples.held(np.arange(len(self.n)))
+            self.samples = (
+                self.n if data == "incidence" else samples.n_samples(np.arange(len(self.n)))
+            )
         self.by_samples = self.samples >= jackknife.FEWEST_SAMPLES
         """Whose standard errors come from their samples."""
         self.freedom = np.where(self.by_samples, self.samples - 1, np.inf)
@@ -55,7 +57,7 @@ class Surveys:
         spectrum, rows = self.assemblages.spectrum, np.flatnonzero(self.known)
         cells = np.bincount(spectrum.rows, minlength=spectrum.size)[rows]
         cost = (cells + analytic.PROBES) * points
-        for block in tracked(runs_of_cost(cost, 2**18), len(rows), "Assemblages"):
+        for block in tracked(blocks_by_cost(cost, 2**18), len(rows), "Assemblages"):
             yield rows[block], Accumulation.of(spectrum[rows[block]], self.n[rows[block]])
 
     def spread(

@@ -103,7 +103,7 @@ def _efforts(assemblages: Assemblages, over: Over | None) -> Array:
     elif assemblages.samples is None:
         raise refusal("{over:samples} needs to know the samples. Name them with {sample}.")
     else:
-        n = assemblages.samples.held(np.arange(len(assemblages.total)))
+        n = assemblages.samples.n_samples(np.arange(len(assemblages.total)))
     if n.max(initial=0) >= _MOST:
         raise TableError(
             f"Random orders can be drawn of fewer than {_MOST:,} individuals or samples."

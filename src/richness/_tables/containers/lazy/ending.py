@@ -12,7 +12,7 @@ from richness._base.problems import RichnessWarning, holding_remarks, pass_on, r
 from richness._counts import rules
 from richness._counts.arrays import Array, Matrix, Sparse, stored
 from richness._counts.records import pool_records
-from richness._counts.samples import Roster, SampleCounts
+from richness._counts.samples import SampleCounts, SampleIndex
 from richness._counts.spectrum import Spectrum
 from richness._tables.pooling import validation
 from richness._tables.pooling.denoising import Rarest
@@ -98,7 +98,7 @@ def insist(as_assumed: bool) -> None:
 
 
 def gather(
-    records: Iterable[Array], shape: tuple[int, int], keeps_species: bool, known: Roster | None
+    records: Iterable[Array], shape: tuple[int, int], keeps_species: bool, known: SampleIndex | None
 ) -> Sparse | Spectrum | SampleCounts:
     """From rows of assemblage, species and total or, without `keeps_species`, those of a spectrum.
 
