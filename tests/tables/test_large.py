@@ -73,4 +73,4 @@ def test_the_quick_search_finds_every_name_that_means_something():
         "Mass g",
         "N",
     ]
-    assert names.notable(labels) == [1, 3, 5, 6, 7, 8, 9, 10, 11]
+    assert names.find_known(labels) == [1, 3, 5, 6, 7, 8, 9, 10, 11]

@@ -2,7 +2,7 @@
 
 `content` unpacks it. A module of `formats` reads it if it is of a known format. Otherwise
 `delimited` or `workbooks` cuts it into cells, `framing` finds the header and the body, `numbers`
-types the columns, `axes` names the layout, `margins` drops totals, and `dating` rewrites dates.
+types the columns, `axes` names the layout, `margins` drops totals, and `iso_dates` rewrites dates.
 """
 
 from __future__ import annotations
@@ -15,7 +15,16 @@ from typing import Literal
 import pandas as pd
 
 from richness._base.problems import holding_remarks, pass_on
-from richness._files import axes, content, dating, delimited, formats, margins, units_row, workbooks
+from richness._files import (
+    axes,
+    content,
+    delimited,
+    formats,
+    iso_dates,
+    margins,
+    units_row,
+    workbooks,
+)
 from richness._files.grid import Grid
 from richness._files.options import MAX_BYTES, MAX_CELLS, MAX_LINE, Format, Options
 from richness._tables.dates import Order
@@ -101,10 +110,10 @@ def read_table(
     )
     with holding_remarks() as remarks, ExitStack() as stack:
         table = _read(content.Opener(options, stack).open(path_or_buffer))
-    table = table if dates is None else dating.with_iso_dates(table, dates)
+    table = table if dates is None else iso_dates.with_iso_dates(table, dates)
     left_out = {str(label): why for label, why in left_out_of(remarks).items()}
     pass_on(remarks)
-    return facts.state(table, left_out=facts.facts_of(table).left_out | left_out)
+    return facts.attach(table, left_out=facts.facts_of(table).left_out | left_out)
 
 
 def _read(saved: content.Saved | content.Folder) -> pd.DataFrame:

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from richness._base.problems import leave_out
-from richness._files.consulting import count_columns, detector_of, plan_of
-from richness._tables.reading import names, shapes, spellings
+from richness._files.detect_layout import count_columns, detector_of, plan_of
+from richness._tables.reading import names, spellings
+from richness._tables.reading.columns import are_records, latin_column
 from richness._tables.reading.detection import Detector
 from richness._tables.reading.fields import Field, Fields, Side
 
@@ -93,8 +94,8 @@ def _may_be_records(detector: Detector, has_places: bool) -> bool:
         if dtype.kind not in "if" and heading != "" and not names.is_usual(heading)
         if i or not labels_rows
     ]
-    latin = shapes.latin_column(columns)
-    if latin and latin.position in unknown and shapes.are_records(columns):
+    latin = latin_column(columns)
+    if latin and latin.position in unknown and are_records(columns):
         return True
     return bool(unknown) and len(counts) < 5
 

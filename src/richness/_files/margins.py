@@ -5,8 +5,8 @@ from __future__ import annotations
 import pandas as pd
 
 from richness._base.problems import leave_out
-from richness._files.consulting import detector_of, plan_of
-from richness._tables.reading import names, sifting
+from richness._files.detect_layout import detector_of, plan_of
+from richness._tables.reading import drop_totals, names
 from richness._tables.reading.block import Block
 
 
@@ -16,11 +16,11 @@ def without_totals(table: pd.DataFrame) -> pd.DataFrame:
     if (plan := plan_of(detector)) is None:
         return table
     block = Block(detector, plan)
-    block.sift(labelled_only=True)
+    block.drop_non_counts(labelled_only=True)
     gone = set(plan.counts) - set(block.columns)
     if not plan.long and block.columns:
         named = [i for i in detector.fields.notable if names.is_total(table.columns[i])]
-        leave_out(table.columns[named], sifting.LABELLED)
+        leave_out(table.columns[named], drop_totals.LABELLED)
         gone.update(named)
     if gone:
         table = table.iloc[:, [i for i in range(table.shape[1]) if i not in gone]]

@@ -53,7 +53,7 @@ class _Cells:
         codes, texts = pd.factorize(cells.ravel())
         self.codes = np.asfortranarray(codes.reshape(cells.shape))
         labels, metadata = np.zeros((2, len(header)), bool)
-        self.notable = set(names.notable(header))
+        self.notable = set(names.find_known(header))
         for i in self.notable:
             labels[i], metadata[i] = _holds_labels(header[i]), names.is_metadata(header[i])
         labels[0] |= from_first and framed.header is not None and header[0] == ""

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from richness._base.problems import needs
-from richness._files.dating import with_iso_dates
+from richness._files.iso_dates import with_iso_dates
 from richness._front.values import Texts, Vocabulary, reading_options
 
 

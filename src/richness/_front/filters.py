@@ -84,7 +84,7 @@ class Filter(NamedTuple):
             ) from None
         with suppress(TableError):
             bound = number("where", self.written)
-            if not (names.is_time(field.name) and bound < 3_000 and numbers.min() > 10_000):
+            if not (names.is_time_heading(field.name) and bound < 3_000 and numbers.min() > 10_000):
                 return self._replace(field=field, values=[bound])
         raise refusal(
             "{} holds numbers such as {:g}, so {where} can't compare it with {}.",

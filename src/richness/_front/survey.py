@@ -22,7 +22,9 @@ _MOST_KEYS = 30
 
 
 def _ranked(found: Iterable[Hashable]) -> list[Hashable]:
-    return sorted(found, key=lambda name: (not names.is_place(name), not names.is_time(name)))
+    return sorted(
+        found, key=lambda name: (not names.is_place(name), not names.is_time_heading(name))
+    )
 
 
 @dataclass
@@ -167,7 +169,7 @@ class Survey:
         """The places and times that are thrown together, when these keys are kept `apart`."""
         samples = as_list(self.layout.get("sample"))
         rest = [name for name in self.keys if name not in (*apart, *samples)]
-        times = [name for name in self.keys if names.is_time(name)]
+        times = [name for name in self.keys if names.is_time_heading(name)]
         times.sort(key=lambda name: (name not in apart, not names.is_year(name)))
         rest = [name for name in rest if name not in times[1:]]  # Months and days go with years.
         if EACH_SAMPLE in apart and not samples:
@@ -177,7 +179,7 @@ class Survey:
         rest = [
             name
             for name in rest
-            if (names.is_place(name) or names.is_time(name)) and not names.is_sample(name)
+            if (names.is_place(name) or names.is_time_heading(name)) and not names.is_sample(name)
         ]
         if not apart or not set(apart) <= set(self.table.columns):
             return rest

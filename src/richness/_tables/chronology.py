@@ -34,7 +34,7 @@ class Chronology(NamedTuple):
 
 def chronology(labels: pd.Index[Any]) -> Chronology:
     """Of distinct labels."""
-    texts, is_named = dates.texts_of(labels), names.is_time(labels.name)
+    texts, is_named = dates.texts_of(labels), names.is_time_heading(labels.name)
     if len(texts) < 2:
         return Chronology(None, is_named or labels.dtype.kind == "M")
     if orders := [_ranks(times) for times in dates.readings(labels).values()]:

@@ -59,7 +59,7 @@ def _seconds(text: str) -> float:
 
 def _forms(name: Hashable) -> list[str]:
     """Only a heading tells 1-2-03 from the code of a plot."""
-    if names.is_time(name):
+    if names.is_time_heading(name):
         return [*_FORMS, DIGITS]
     return [form for form in _FORMS if "%m" not in form or ("%Y" in form and "%d" in form)]
 
@@ -74,7 +74,7 @@ def texts_of(values: Any) -> list[str]:
 
 def _written(values: Any) -> dict[Any, str]:
     """Each distinct label that could be a date, and its text."""
-    if values.dtype.kind in "iuf" and names.is_time(values.name):
+    if values.dtype.kind in "iuf" and names.is_time_heading(values.name):
         numbers = values.dropna().unique().tolist()
         return {n: f"{n:.0f}" for n in numbers} if all(1e7 < n < 1e8 for n in numbers) else {}
     texts = texts_of(values)

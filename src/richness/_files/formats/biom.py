@@ -97,4 +97,4 @@ def _table(cells: Any, species: list[str], samples: list[str]) -> pd.DataFrame:
     )
     if not is_whole and table.dtypes.iloc[0].fill_value != 0:  # pandas 3 fills floats with NaN.
         table = table.fillna(0)
-    return facts.state(table, format="a BIOM table")
+    return facts.attach(table, format="a BIOM table")

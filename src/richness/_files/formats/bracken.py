@@ -17,11 +17,11 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         return None
     if _READS in table:
         how = "Bracken's estimated reads"
-        return facts.state(table, format=how, species="name", count=_READS)
+        return facts.attach(table, format=how, species="name", count=_READS)
     samples = [name for name in table.columns if str(name).endswith("_num")]
     if not samples:
         return None
     leave_out([name for name in table.columns[1:] if name not in samples], "no counts")
     counts = table.set_index("name")[samples].rename(columns=lambda name: name.removesuffix("_num"))
     counts = counts.rename_axis(index="species", columns="sample")
-    return facts.state(counts, format="Bracken's estimated reads, combined")
+    return facts.attach(counts, format="Bracken's estimated reads, combined")

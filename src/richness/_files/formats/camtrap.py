@@ -54,7 +54,7 @@ def of_table(
     animals = _records.with_presences(animals, _COUNT, animals[_COUNT].isna())
     if is_media[animals.index].any():
         animals = _once_an_event(animals, is_media[animals.index])
-    return facts.state(
+    return facts.attach(
         _records.with_empty_samples(animals.reset_index(drop=True), taken, _SAMPLE, _COUNT),
         format="Camtrap DP, in which a deployment is a sample and events are counted",
         species=_SPECIES,

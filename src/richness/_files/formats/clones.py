@@ -72,7 +72,7 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
     if cell := _records.first_filled(table, [kind.cell]):
         is_repeat = table.duplicated([cell, clone]) & table[cell].notna()
         table, count, unit = table[~is_repeat], None, "its cells"
-    return facts.state(
+    return facts.attach(
         table.reset_index(drop=True),
         format=f"{kind.name}, in which a clone is a species",
         species=clone,

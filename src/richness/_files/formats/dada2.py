@@ -16,4 +16,4 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         table = table.iloc[:, 1:].set_axis(
             pd.Index(table.iloc[:, 0], name=table.columns[0] or "sample")
         )
-    return facts.state(table.rename_axis(columns="species"), format="a DADA2 sequence table")
+    return facts.attach(table.rename_axis(columns="species"), format="a DADA2 sequence table")

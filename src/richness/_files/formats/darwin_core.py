@@ -105,7 +105,7 @@ def stated(table: pd.DataFrame, how: str = "Darwin Core occurrences") -> pd.Data
                 "The names in 'scientificName' were counted, though the column 'species' joins "
                 "some of them as synonyms or subspecies."
             )
-    return facts.state(
+    return facts.attach(
         table,
         format=how,
         species=None if species == "species" else species,  # That may hold mere epithets.

@@ -30,7 +30,7 @@ def of_table(
     if _records.first_filled(table, [_GROUP]):
         first = table.groupby(_GROUP)[sample].transform("first")
         table = table.assign(**{_COPY: first.notna() & (first != table[sample])})
-    return facts.state(
+    return facts.attach(
         table,
         format="eBird records, in which a checklist is a sample and X is present",
         species=species,

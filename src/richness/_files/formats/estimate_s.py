@@ -46,7 +46,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
         return _batch(whole(), options)
     header = _header(top)
     table = _set(whole(), header, options) if header else None
-    return None if table is None else facts.state(table, format="EstimateS")
+    return None if table is None else facts.attach(table, format="EstimateS")
 
 
 def _header(grid: Grid) -> _Header | None:
@@ -159,7 +159,7 @@ def _batch(grid: Grid, options: Options) -> pd.DataFrame:
         raise TableError("This EstimateS batch has no sets.")
     table = pd.concat(sets, names=[_SET]).reset_index(_SET).reset_index(drop=True)
     how = "an EstimateS batch, each set an assemblage"
-    return facts.state(table, format=how, apart=_SET, unmatched=not is_labelled)
+    return facts.attach(table, format=how, apart=_SET, unmatched=not is_labelled)
 
 
 def _as_records(table: pd.DataFrame) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
     counts = from_frequency_counts(dict(zip(times.tolist(), species.tolist(), strict=True)))
     table = counts.rename_axis("species").to_frame("count")
     table = as_frequencies(table, units.tolist()) if len(units) else table
-    return facts.state(table, format="frequency counts, as SpadeR takes them")
+    return facts.attach(table, format="frequency counts, as SpadeR takes them")
 
 
 def _look_like(top: Grid) -> bool:

@@ -19,7 +19,7 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         return None
     is_named = table["scientific_name"].notna()
     leave_out(["(blank)"] * (not is_named.all()), "not identified")
-    return facts.state(
+    return facts.attach(
         table[is_named].reset_index(drop=True),
         format="an iNaturalist export, in which an observation counts as one",
         species="scientific_name",

@@ -47,9 +47,9 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
     table = numbers.typed(Framed(header, Grid(cells, range(len(cells)), "\t")), ".")
     how = "a Kraken report, with the reads of each species and all below it"
     if header[-1] == "reads":
-        return facts.state(table, format=how, species="species", count="reads")
+        return facts.attach(table, format=how, species="species", count="reads")
     wide = table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0])).rename_axis(columns="sample")
-    return facts.state(wide, format=how)
+    return facts.attach(wide, format=how)
 
 
 def _is_clade(row: Any) -> bool:

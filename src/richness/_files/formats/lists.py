@@ -13,7 +13,7 @@ from richness._files.framing import is_number
 from richness._files.grid import Grid
 from richness._files.options import Options
 from richness._files.units_row import as_frequencies
-from richness._tables.reading import facts, names, shapes
+from richness._tables.reading import facts, names, taxa
 
 Line = tuple[str, list[int]]
 
@@ -37,7 +37,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
     table = pd.concat(columns, axis=1).fillna(0).astype("int64")
     table = table.set_axis(pd.Index(labels, name="sample"), axis=1).rename_axis(index="species")
     may_have = options.first_row is None and all(c[0] >= max(2, *c) for _, c in lines)
-    return facts.state(
+    return facts.attach(
         as_frequencies(table, [counts[0] for _, counts in lines]) if has_units else table,
         format="lists as iNEXT takes them, each line an assemblage",
         apart="sample",
@@ -55,7 +55,7 @@ def _look_like(top: Grid) -> bool:
         return len(lines[0][1]) > 2
     lengths = [len(counts) for _, counts in lines]
     labels = [name for name, _ in lines]
-    if len(set(lengths)) < 2 or names.is_usual(labels[0]) or shapes.speciesness(labels) > 0.5:
+    if len(set(lengths)) < 2 or names.is_usual(labels[0]) or taxa.species_likeness(labels) > 0.5:
         return False
     if top.sep != " " and (max(lengths) <= len(lines) or min(min(c) for _, c in lines) == 0):
         return False

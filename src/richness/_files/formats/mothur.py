@@ -31,4 +31,4 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         if is_numeric and numbers.are_whole(counts.to_numpy(float)):
             counts = counts.astype("int64")
     counts = counts.set_axis(pd.Index(table.iloc[:, 1])).rename_axis(columns="species")
-    return facts.state(counts, format="a mothur shared file")
+    return facts.attach(counts, format="a mothur shared file")

@@ -23,4 +23,4 @@ def of_folder(folder: Folder) -> pd.DataFrame | None:
         table = biom.of_bytes(folder.open("data/feature-table.biom", metadata))
     if table is None:
         raise TableError(f"This QIIME 2 artifact holds {show(kind)}. Give a feature table.")
-    return facts.state(table, format=f"a QIIME 2 artifact of the type {show(kind)}")
+    return facts.attach(table, format=f"a QIIME 2 artifact of the type {show(kind)}")

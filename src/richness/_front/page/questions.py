@@ -106,7 +106,7 @@ def _between(plan: Plan, prefers_time: bool) -> Hashable:
     survey = plan.panel.survey
     keys = survey.by or [key for key in survey.keys if key not in (survey.option("sample") or ())]
     if survey.by:
-        keys = sorted(keys, key=lambda key: names.is_time(key) != prefers_time)
+        keys = sorted(keys, key=lambda key: names.is_time_heading(key) != prefers_time)
     if not (keys := keys or survey.keys):
         raise Waiting(
             "This table holds a single assemblage, so there is nothing to compare it with. Try a "
@@ -179,7 +179,7 @@ def which_is_richer(plan: Plan) -> None:
     survey = plan.panel.survey
     between = _between(plan, prefers_time=False)
     keys, each = list(dict.fromkeys([*survey.by, between])), survey.distinct(between)
-    pairs = each - 1 if names.is_time(between) else each * (each - 1) / 2
+    pairs = each - 1 if names.is_time_heading(between) else each * (each - 1) / 2
     is_few = pairs * len(survey.summary(keys)) / max(each, 1) <= _MOST_RATIOS
     views = {
         "compare": "Ratios between pairs",
@@ -207,7 +207,7 @@ def which_is_richer(plan: Plan) -> None:
 
 def _model(plan: Plan, between: Hashable) -> None:
     survey = plan.panel.survey
-    times = [str(key) for key in dict.fromkeys([*survey.by, between]) if names.is_time(key)]
+    times = [str(key) for key in dict.fromkeys([*survey.by, between]) if names.is_time_heading(key)]
     plan.panel.defaults["against"] = times[:1]
     plan.controls.append(against := plan.panel.control("against"))
     sign = " * " if len(against.chosen) > 1 and plan.choose("crossed", "") else " + "

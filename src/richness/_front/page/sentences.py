@@ -98,7 +98,7 @@ def _regress(told: Told) -> str:
     rows = told.first("order")
     rows = rows[rows["term"] != "Intercept"]
     crossed = rows[rows["term"].str.contains(r"\]:|:[^\]]*$")]
-    trends = rows[rows["term"].str.strip("`").map(names.is_time)]
+    trends = rows[rows["term"].str.strip("`").map(names.is_time_heading)]
     chosen = next(each for each in (crossed, trends, rows) if len(each))
     row, _ = told.ends(chosen.fillna({"p": 2}), "p")
     ratio = row.copy()

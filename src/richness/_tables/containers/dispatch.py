@@ -20,9 +20,9 @@ from richness._tables.containers.groups import Grouped, Pandas
 from richness._tables.pooling.description import describe
 from richness._tables.pooling.survey import Finish, Result, Survey, assemble
 from richness._tables.reading import facts
+from richness._tables.reading.cleaning import clean_labels
 from richness._tables.reading.layout import By, Grouper, Layout, Request, as_list
 from richness._tables.reading.report import Reading
-from richness._tables.reading.review import review
 from richness._tables.table import Table
 
 if TYPE_CHECKING:
@@ -160,4 +160,4 @@ def _table(source: Any, request: Request) -> Table:
         table = labelled_arrays.read(array, request, groups, found)
     else:
         table = frames.read_groupby(source, request)
-    return review(table, request)
+    return clean_labels(table, request)

@@ -34,7 +34,7 @@ from richness._tables.keys import (
     positional,
 )
 from richness._tables.labelling.labels import FrameLabels
-from richness._tables.reading import facts, names, places, setting_aside
+from richness._tables.reading import describe_layout, exclude_columns, facts, names
 from richness._tables.reading.block import Block
 from richness._tables.reading.detection import Detector, Plan
 from richness._tables.reading.fields import SIDES, Field, Fields, Side, other
@@ -121,7 +121,7 @@ class _Reader:
         fields = self.fields = Fields(self.frame)
         has_field = fields.find(EACH_SAMPLE) is not None
         self.grouped = self.groups.names if self.groups else []
-        request = self.request = facts.applied(self.frame, self.request, self.grouped)
+        request = self.request = facts.apply_to_request(self.frame, self.request, self.grouped)
 
         def field(key: Any, argument: str) -> Field | None:
             """None stands for "each sample", and for the samples' axis."""
@@ -149,11 +149,11 @@ class _Reader:
             fields.require(n, "formula") for n in request.covariates if n not in named
         ]
         described = [*self.covariates, *filter(None, map(fields.find, request.no_counts))]
-        setting_aside.covariates(
+        exclude_columns.covariates(
             fields, [each for each in described if each not in (*keys, *samples)]
         )
-        self.ignored = setting_aside.ignored_columns(fields, request.layout)
-        layout = setting_aside.other_variables(fields, request.layout, [*keys, *samples])
+        self.ignored = exclude_columns.ignored_columns(fields, request.layout)
+        layout = exclude_columns.other_variables(fields, request.layout, [*keys, *samples])
         groups = [self.groups.key] if self.groups else []
         self.detector = Detector(fields, layout, keys, samples, groups, request.in_parts)
         self.plan: Plan = self.detector.plan()
@@ -164,14 +164,14 @@ class _Reader:
             *self.plan.species,
             *(self.declared if self.request.kind == "incidence" else ()),
         ]
-        self.detector.code_ahead(
+        self.detector.factorize_in_threads(
             (source, source in self.detector.keys and _is_sorted(source))
             for source in (*unsorted, *self.by, *self.between)
             if source and source.is_column
         )
-        self.block.sift()
+        self.block.drop_non_counts()
         self._doubt_keys()
-        self.block.doubt()
+        self.block.warn_of_measurements()
         if self.request.explains:
             self._report_unused()
         keys = self._group_keys()
@@ -231,12 +231,16 @@ class _Reader:
     def _likely_samples(self) -> list[Hashable]:
         if not self.fields.named(names.is_place, "index"):
             return []
-        found = self.fields.named(lambda name: names.is_place(name) or names.is_time(name), "index")
+        found = self.fields.named(
+            lambda name: names.is_place(name) or names.is_time_heading(name), "index"
+        )
         return [f.name for f in found if f not in (*self.detector.keys, *self.plan.species)]
 
     def _places(self) -> Places:
         columns = [self.fields.column_names[i] for i in self.block.columns]
-        return places.of_frame(self.plan, columns, self._sample_fields, columns == [_VALUES])
+        return describe_layout.of_frame(
+            self.plan, columns, self._sample_fields, columns == [_VALUES]
+        )
 
     def _group_keys(self) -> list[Key]:
         """A GroupBy's key or, if `between` names any of its levels, a key for each level."""

@@ -22,10 +22,11 @@ from richness._tables.containers.variables import VARIABLE, Found, require, spec
 from richness._tables.keys import ENTRIES, ROWS, Key, factorize, positional
 from richness._tables.labelling.labels import DatasetLabels
 from richness._tables.pooling.survey import is_binary
-from richness._tables.reading import names, sifting, totals
+from richness._tables.reading import drop_totals, measurements, names
+from richness._tables.reading.cleaning import exclude_entries
+from richness._tables.reading.describe_layout import list_ends
 from richness._tables.reading.layout import EACH_SAMPLE, Request, as_list, is_word
-from richness._tables.reading.places import span
-from richness._tables.reading.review import without
+from richness._tables.reading.table_axis import TableAxis
 from richness._tables.table import Chunks, Places, Table
 
 _SEARCHED = 2_000_000
@@ -131,7 +132,7 @@ class _Reader:
 
     def _places(self, samples: list[xr.DataArray]) -> Places:
         counts, along = self.found.counts, f"along {show(self.species.name)}"
-        variables = f"in the variable{'s' * (len(counts) > 1)} {span(counts)}"
+        variables = f"in the variable{'s' * (len(counts) > 1)} {list_ends(counts)}"
         told = f"told apart by {listing(sample.name for sample in samples)}"
         if self.found.are_species:
             return Places(variables, "in those variables", told)
@@ -151,8 +152,8 @@ class _Reader:
                     arranged = dense(array.transpose(..., dim).data)
                     cells = array_cells(arranged.reshape(-1, len(labels)))
                 is_pivot = "All" in self._key(self.species).labels.tolist()
-                gone = sifting.margins(
-                    sifting.Lines(partial(_given, cells), labels, str(dim), False), is_pivot
+                gone = drop_totals.along_axis(
+                    TableAxis(partial(_given, cells), labels, str(dim), False), is_pivot
                 )
                 array = (
                     array.isel({dim: np.delete(np.arange(len(labels)), gone)}) if gone else array
@@ -166,17 +167,17 @@ class _Reader:
             labels = labels[table.species.codes]
         counted = np.flatnonzero(~labels.isin(layout.ignored)) if layout.ignored else None
 
-        def lines() -> sifting.Lines:
+        def lines() -> TableAxis:
             kept: Any = slice(None) if counted is None else counted
             cells = None if self.is_lazy else self._cells[:, kept]
-            return sifting.Lines(partial(_given, cells), labels[kept], "species", True)
+            return TableAxis(partial(_given, cells), labels[kept], "species", True)
 
-        if gone := sifting.margins(lines()):
+        if gone := drop_totals.along_axis(lines()):
             counted = np.arange(len(labels)) if counted is None else counted
-            table = without(table, np.isin(np.arange(len(labels)), counted[gone]))
+            table = exclude_entries(table, np.isin(np.arange(len(labels)), counted[gone]))
             counted = np.delete(counted, gone)
         if table.chunks is None:
-            sifting.measurements(lines())
+            measurements.warn_of_measurements(lines())
             return table
         return replace(table, chunks=replace(table.chunks, doubt=partial(_doubt, lines(), counted)))
 
@@ -324,11 +325,13 @@ def _given(cells: Array | None) -> Array | None:
     return cells
 
 
-def _doubt(lines: sifting.Lines, counted: Array | None, cells: Array) -> None:
+def _doubt(lines: TableAxis, counted: Array | None, cells: Array) -> None:
     """By the time that a lazy array's first samples are read, it is too late to leave any out."""
     lines = replace(lines, source=partial(_given, cells if counted is None else cells[:, counted]))
-    sifting.doubt_sums(lines, [each.line for each in totals.sums(lines.cells) if each.sure])  # type: ignore[arg-type]
-    sifting.measurements(lines)
+    drop_totals.warn_of_sums(
+        lines, [each.line for each in drop_totals.find_sums(lines.cells) if each.sure]
+    )  # type: ignore[arg-type]
+    measurements.warn_of_measurements(lines)
 
 
 def _where(indexes: dict[Hashable, pd.Index[Any]], row: int, entry: int) -> str:

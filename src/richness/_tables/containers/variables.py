@@ -12,9 +12,9 @@ import xarray as xr
 from richness._base.messages import Option, say
 from richness._base.problems import TableError, leave_out, listing, refusal, show, warn
 from richness._counts.arrays import narrowed
-from richness._tables.reading import names, shapes
+from richness._tables.reading import names, taxa
+from richness._tables.reading.exclude_columns import IGNORED
 from richness._tables.reading.layout import Request, as_list, is_list, is_word
-from richness._tables.reading.setting_aside import IGNORED
 
 VARIABLE = "variable"
 """The dimension along which a Dataset's variables become assemblages."""
@@ -111,7 +111,7 @@ def _lie_across(dataset: xr.Dataset, counts: list[Hashable], request: Request) -
         return True
     if len(dims) > 1 or len(counts) == 1:
         return False
-    side = shapes.side_by_labels(dataset.get_index(dims[0]), counts)
+    side = taxa.side_by_labels(dataset.get_index(dims[0]), counts)
     has_places = any(map(names.is_place, dataset.variables))
     if side is None and not (keyed or has_places):
         warn(

@@ -170,8 +170,8 @@ def _warn_of_repeats(survey: Survey, known: pd.DataFrame) -> None:
         if name in known or not FEWEST <= len(labels) < len(codes):
             continue
         others = [each for each in index.names if each != name]
-        is_revisited = not names.is_time(name) and any(
-            names.is_time(each) or (each in known and known[each].dtype.kind in "iufM")
+        is_revisited = not names.is_time_heading(name) and any(
+            names.is_time_heading(each) or (each in known and known[each].dtype.kind in "iufM")
             for each in others
         )
         if is_revisited or (known.groupby(codes).nunique() == 1).all().any():

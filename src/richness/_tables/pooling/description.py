@@ -8,9 +8,9 @@ from richness._base.problems import Remark, TableError, holding_remarks
 from richness._tables.keys import ENTRIES, count_distinct
 from richness._tables.pooling import sums
 from richness._tables.pooling.survey import Survey
+from richness._tables.reading.cleaning import counted_species
 from richness._tables.reading.layout import Request
 from richness._tables.reading.report import Reading, doubts_of, left_out_of
-from richness._tables.reading.review import counted_species
 from richness._tables.table import Table, group
 
 

@@ -27,8 +27,8 @@ from richness._tables.cells import array_cells, blank_labels
 from richness._tables.keys import ENTRIES, ROWS, Key, combinations, factorize
 from richness._tables.pooling import validation
 from richness._tables.reading import spellings
+from richness._tables.reading.cleaning import MOST_LABELS
 from richness._tables.reading.layout import Missing
-from richness._tables.reading.review import MOST_LABELS
 from richness._tables.table import Grouping, Table
 
 

@@ -13,11 +13,12 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._counts.arrays import Array, Matrix
 from richness._tables.cells import frame_cells
-from richness._tables.reading import evidence, facts, margins, names, sifting
+from richness._tables.reading import drop_totals, facts, measurements, names
 from richness._tables.reading.detection import Detector, Plan
+from richness._tables.reading.exclude_columns import IGNORED
 from richness._tables.reading.fields import Field
 from richness._tables.reading.layout import is_list
-from richness._tables.reading.setting_aside import IGNORED
+from richness._tables.reading.table_axis import TableAxis, sample_rows
 
 _LONGEST_LIST = 10_000
 """Species. In a longer list, no one is looked for that is the sum of the others."""
@@ -48,33 +49,35 @@ class Block:
             frame = frame.iloc[self.rows]
         return frame_cells(frame, transpose=self.plan.side == "index")
 
-    def sift(self, labelled_only: bool = False) -> None:
+    def drop_non_counts(self, labelled_only: bool = False) -> None:
         """Leave out what is surely no count. With `labelled_only`, just what says so itself."""
         if self.detector.in_parts or not len(self.fields.frame):
             return
         if self.plan.long:
             self._sift_records(labelled_only)
             return
-        totals = sifting.labelled_totals if labelled_only else sifting.margins
+        totals = drop_totals.labelled_totals if labelled_only else drop_totals.along_axis
         self._ignore_rows()
         if self.plan.side == "index":
-            self._drop_rows(sifting.descriptions(self._rows()))
+            self._drop_rows(drop_totals.descriptions(self._rows()))
         if not self._is_listed and self.columns and (gone := totals(self._columns())):
             self.columns = np.delete(self.columns, gone).tolist()
             vars(self).pop("cells", None)
         keys = (key for key in self.detector.keys if key.side == "index")
-        if not margins.labelled_rows(self.fields, keys):  # A total that is kept apart does no harm.
+        if not drop_totals.labelled_rows(
+            self.fields, keys
+        ):  # A total that is kept apart does no harm.
             self._drop_rows(totals(self._rows()))
 
-    def doubt(self) -> None:
+    def warn_of_measurements(self) -> None:
         """Name what stays, but may be no count."""
         if self.plan.long or not len(self.fields.frame):
             return
         has_known_samples = self.plan.side == "index" and facts.facts_of(self.fields.frame).format
         if not self._is_listed and not has_known_samples:
-            sifting.measurements(self._columns())
+            measurements.warn_of_measurements(self._columns())
         if self.plan.side == "index" and self.plan.species:
-            sifting.measurements(self._rows())
+            measurements.warn_of_measurements(self._rows())
 
     @property
     def _is_listed(self) -> bool:
@@ -84,14 +87,16 @@ class Block:
         species, size = partial(self.detector.species_key, self.plan), len(self.fields.frame)
 
         def counts() -> Array:
-            return evidence.glimpse(self.cells, 1).ravel()
+            return sample_rows(self.cells, 1).ravel()
 
-        found = margins.of_records(self.detector, self.plan.species, species, counts, labelled_only)
+        found = drop_totals.of_records(
+            self.detector, self.plan.species, species, counts, labelled_only
+        )
         self._drop_rows(found)
         may_be_list = self.columns and self.rows is None and size <= _LONGEST_LIST
         if may_be_list and not labelled_only and len(species()) == size:
-            lines = sifting.Lines(lambda: self.cells, species().labels, "species", True, [])
-            self._drop_rows(sifting.margins(lines))
+            lines = TableAxis(lambda: self.cells, species().labels, "species", True, [])
+            self._drop_rows(drop_totals.along_axis(lines))
 
     def _drop_rows(self, gone: Sequence[int] | Array) -> None:
         """By their positions among those that are left."""
@@ -124,9 +129,9 @@ class Block:
 
     @cached_property
     def _mentions(self) -> dict[int, Hashable]:
-        return margins.labelled_rows(self.fields, reversed(self._sources))
+        return drop_totals.labelled_rows(self.fields, reversed(self._sources))
 
-    def _rows(self) -> sifting.Lines:
+    def _rows(self) -> TableAxis:
         labels = pd.Index(self.fields.values(self._sources[0]), tupleize_cols=False)
         marked: Iterable[int] = ()
         if self._mentions:
@@ -138,13 +143,13 @@ class Block:
             labels, marked = labels[self.rows], np.flatnonzero(np.isin(self.rows, list(marked)))
         are_species = self.plan.side == "index"
         cells = partial(self._cells, are_species)
-        return sifting.Lines(cells, labels, "row", are_species, list(map(int, marked)))
+        return TableAxis(cells, labels, "row", are_species, list(map(int, marked)))
 
-    def _columns(self) -> sifting.Lines:
+    def _columns(self) -> TableAxis:
         every = self.fields.column_names
         labels = every if len(self.columns) == len(every) else [every[i] for i in self.columns]
         are_species = self.plan.side == "columns"
-        return sifting.Lines(partial(self._cells, are_species), labels, "column", are_species)
+        return TableAxis(partial(self._cells, are_species), labels, "column", are_species)
 
     def _cells(self, by_species: bool) -> Matrix:
         """Transposed, a sparse one is stored by columns, which slices as well."""

@@ -11,9 +11,9 @@ import pandas as pd
 
 from richness._base.messages import Option, say
 from richness._base.problems import leave_out, listing
-from richness._tables.cells import holds_numbers, number
-from richness._tables.reading import names
-from richness._tables.reading.fields import Fields
+from richness._tables.cells import holds_numbers, holds_text, number
+from richness._tables.reading import names, taxa
+from richness._tables.reading.fields import Field, Fields
 
 _MARKS = frozenset("xX+*-✓")
 
@@ -103,3 +103,60 @@ def _distinct(column: pd.Series[Any]) -> Iterable[object]:
         return list(column.dropna().unique())
     except (TypeError, NotImplementedError):  # Lists, such as BIOM's taxonomy.
         return ["unhashable"]
+
+
+_ROWS = 2_000
+
+
+def _unknown_texts(columns: Columns) -> dict[Field, list[Hashable]]:
+    """The first distinct labels of each column of text whose heading says nothing."""
+    fields, top = columns.fields, columns.fields.frame.iloc[: _ROWS if columns.text else 0]
+    return {
+        fields.column(i): top.iloc[:, i].dropna().astype(str).unique().tolist()
+        for i in columns.text[:50]
+        if i not in columns.marks
+        and holds_text(top.dtypes.iloc[i])
+        and not names.is_metadata(fields.column_names[i])
+    }
+
+
+def latin_column(columns: Columns) -> Field | None:
+    """The one column that holds scientific names."""
+    found = [
+        f for f, labels in _unknown_texts(columns).items() if taxa.species_likeness(labels) >= 0.6
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def likely_species(columns: Columns) -> Field | None:
+    """The column of text that has the most labels."""
+    texts = _unknown_texts(columns)
+    return latin_column(columns) or max(texts, key=lambda each: len(texts[each]), default=None)
+
+
+def are_records(columns: Columns) -> bool:
+    """Records repeat their labels and have few numbers. A wide table has many, and zeros."""
+    top = columns.fields.frame.iloc[:_ROWS]
+    if len(columns.counts) > 6 or not pd.api.types.is_integer_dtype(top.index):
+        return False
+    repeats = any(1 < len(labels) < len(top) for labels in _unknown_texts(columns).values())
+    return repeats and sum(map(columns.has_zeros, columns.counts)) <= 1
+
+
+def has_names(columns: Columns) -> bool:
+    """Whether some text tells every row from the others."""
+    rows = min(len(columns.fields.frame), _ROWS)
+    return any(len(labels) == rows for labels in _unknown_texts(columns).values())
+
+
+def likely_count(columns: Columns, among: Iterable[int]) -> Field | None:
+    """The one column whose numbers are whole and mostly small, with 1 among them."""
+    top, found = columns.fields.frame.iloc[:_ROWS], []
+    among = list(among)
+    for i in among if len(among) <= 4 else ():  # Among many, a score or a class looks the same.
+        values = pd.to_numeric(top.iloc[:, i], errors="coerce").dropna().astype(float)
+        if len(values) and (values % 1 == 0).all() and 0 <= values.min() <= 1:
+            seen = values[values > 0].value_counts()
+            is_skewed = len(seen) > 0 and seen.get(1, 0) >= seen.max() and seen.min() < seen.max()
+            found += [columns.fields.column(i)] * bool(is_skewed)
+    return found[0] if len(found) == 1 else None

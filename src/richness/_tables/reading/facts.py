@@ -47,7 +47,7 @@ class Facts:
         return [Remark("", tuple(self.left_out.items()))] if self.left_out else []
 
 
-def state(table: pd.DataFrame, **facts: Any) -> pd.DataFrame:
+def attach(table: pd.DataFrame, **facts: Any) -> pd.DataFrame:
     stated = asdict(replace(facts_of(table), **facts)).items()
     if kept := {name: value for name, value in stated if value != getattr(Facts(), name)}:
         table.attrs[_KEY] = kept
@@ -60,7 +60,7 @@ def facts_of(table: object) -> Facts:
     return Facts(**{name: stated[name] for name in known})  # type: ignore[index]
 
 
-def applied(frame: pd.DataFrame, request: Request, grouped: Sequence[Hashable]) -> Request:
+def apply_to_request(frame: pd.DataFrame, request: Request, grouped: Sequence[Hashable]) -> Request:
     """The request, with what the user left open filled in. Also names the format's doubts."""
     if _KEY not in frame.attrs or request.in_parts or is_list(request.layout.species):
         return request

@@ -39,7 +39,7 @@ class Fields:
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self.column_names = _column_names(frame.columns)
-        self.notable = [i for i in names.notable(self.column_names) if self._fits_its_name(i)]
+        self.notable = [i for i in names.find_known(self.column_names) if self._fits_its_name(i)]
         """The columns whose names could mean something."""
         self.aside: set[int] = set()
         """The columns that are left out before the layout is told."""

@@ -98,7 +98,7 @@ def are_serial(names: Sequence[Hashable]) -> bool:
     return same and not (stem and b"\n" + stem + b"\n" in text + b"\n")
 
 
-def notable(names: Sequence[Hashable]) -> list[int]:
+def find_known(names: Sequence[Hashable]) -> list[int]:
     """The positions of the few names, of what may be thousands, that could mean something.
 
     The patterns run once over all the names, a line each.
@@ -155,7 +155,7 @@ def is_place(name: Hashable) -> bool:
     return plain(name) in _PLACE
 
 
-def is_time(name: Hashable) -> bool:
+def is_time_heading(name: Hashable) -> bool:
     """Also "Survey date" and "sampling_year"."""
     return plain(name) in _TIME or (isinstance(name, str) and bool(_OF_A_TIME.search(name)))
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from itertools import islice
 
 from richness._tables.reading import languages, names
+from richness._tables.reading.fields import Side
 
 _BINOMIAL = re.compile(r"([A-Z][a-zë]{2,})([ ._]+)([a-zë][a-zë-]{2,})(?![a-z])")
 _LATIN = re.compile(r"(a|ae|i|is|um|us|ens|ans|or|es|x|on|os|^niger|^ruber|^ater|^asper)$")
@@ -148,3 +150,20 @@ def rank_step(rank: object) -> int:
     """1 for a rank above species, −1 for one below, and 0 for species or a word unknown."""
     word = str(rank).strip().lower()
     return 1 if _ABOVE_SPECIES.fullmatch(word) else -1 if _BELOW_SPECIES.fullmatch(word) else 0
+
+
+def species_likeness(labels: Iterable[Hashable]) -> float:
+    """The share of labels like "Poa annua" or "OTU12", less that of those like "plot 3"."""
+    texts = [str(label) for label in islice(labels, 60)]
+    stems = [re.sub(r"[\W_]*\d+$|[\W_]+[A-Z]$", "", text) for text in texts]
+    species = [
+        names.is_species(stem) or looks_latin(text) or (names.is_sequence(text) and text.isupper())
+        for text, stem in zip(texts, stems, strict=True)
+    ]
+    return (sum(species) - sum(map(names.is_place, stems))) / max(len(texts), 1)
+
+
+def side_by_labels(rows: Iterable[Hashable], columns: Iterable[Hashable]) -> Side | None:
+    """The axis whose labels look more like species, if either clearly does."""
+    lead = species_likeness(rows) - species_likeness(columns)
+    return None if abs(lead) < 0.6 else "index" if lead > 0 else "columns"

@@ -37,9 +37,9 @@ from richness._tables.containers.lazy.ending import (
 from richness._tables.keys import Key, combinations
 from richness._tables.pooling import sums
 from richness._tables.pooling.survey import Design, Finish, Meaning, Survey, conclude, meaning_of
-from richness._tables.reading import names, review, taxa
+from richness._tables.reading import cleaning, names, taxa
+from richness._tables.reading.cleaning import counted_species
 from richness._tables.reading.layout import Request, as_list
-from richness._tables.reading.review import counted_species
 from richness._tables.table import Table, group
 
 _RECORDS = pd.DataFrame(columns=["assemblage", "species", "sample", "count"], dtype=np.int64)
@@ -168,8 +168,8 @@ def _read(
 ) -> tuple[_Design, pd.DataFrame]:
     with holding_remarks() as remarks:
         table = frames.read_frame(frame, replace(request, explains=False))
-        named = frame.iloc[_firsts(table.species.codes)[: review.MOST_LABELS]]
-        table = review.review(table, replace(request, latin=latin))
+        named = frame.iloc[_firsts(table.species.codes)[: cleaning.MOST_LABELS]]
+        table = cleaning.clean_labels(table, replace(request, latin=latin))
     _refuse_totals(table)
     nameless = sums.nameless_species(table, request.layout.missing)
     table, _ = sums.zeroed(table, request.layout.missing)
@@ -204,7 +204,7 @@ def _firsts(codes: Array) -> Array:
 
 def _refuse_totals(table: Table) -> None:
     labels = table.species.labels.tolist()
-    totals = [labels[i] for i in names.notable(labels) if names.is_total(labels[i])]
+    totals = [labels[i] for i in names.find_known(labels) if names.is_total(labels[i])]
     if totals:
         raise TableError(f"The species {listing(totals)} looks like a total. Drop or rename it.")
 
@@ -256,7 +256,7 @@ def _merge(request: Request, designs: Sequence[_Design]) -> _Design:
         _stacked([design.rows for design in designs]).iloc[first],
         hashes[:, first],
         pd.unique(np.concatenate([design.species for design in designs])),
-        named.iloc[_firsts(_quietly(named, request).species.codes)[: review.MOST_LABELS]],
+        named.iloc[_firsts(_quietly(named, request).species.codes)[: cleaning.MOST_LABELS]],
         tuple(dict.fromkeys(remark for design in designs for remark in design.remarks)),
         frozenset().union(*(design.ignored for design in designs)),
     )
@@ -289,11 +289,11 @@ def _survey(request: Request, meaning: Meaning, design: _Design, closed: pd.Data
     table = _quietly(design.rows, request)
     pass_on(design.remarks)
     if len(design.rows):
-        review.check_ignored(request.layout, design.ignored)
+        cleaning.check_ignored(request.layout, design.ignored)
         with holding_remarks():
-            named = review.review(_quietly(design.named, request), request)
-        review.check_species(named, request.layout)
-        review.check_keys(table)
+            named = cleaning.clean_labels(_quietly(design.named, request), request)
+        cleaning.check_species(named, request.layout)
+        cleaning.check_keys(table)
     grouping = group(table.keys, table.cells.shape)
     findings = replace(design.findings, repeats=bool(closed["repeats"].any()))
     wanted = request.kind == "incidence" or (request.kind is None and findings.only_ones)

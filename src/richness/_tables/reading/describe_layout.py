@@ -10,7 +10,7 @@ from richness._tables.reading.fields import Field
 from richness._tables.table import Places
 
 
-def span(labels: Sequence[Hashable]) -> str:
+def list_ends(labels: Sequence[Hashable]) -> str:
     """The ends are where a measurement would be."""
     if len(labels) <= 6:
         return listing(labels)
@@ -28,7 +28,7 @@ def of_frame(
     plan: Plan, counts: Sequence[Hashable], samples: Sequence[Field | None], is_series: bool
 ) -> Places:
     """Among the `samples`, None stands for a wide table's other axis."""
-    columns = f"the column{'s' * (len(counts) != 1)} {span(counts)}"
+    columns = f"the column{'s' * (len(counts) != 1)} {list_ends(counts)}"
     if plan.side == "columns":
         species, cells, each = f"in {columns}", "in those columns", "the rows"
     else:

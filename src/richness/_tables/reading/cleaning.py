@@ -16,15 +16,15 @@ from richness._counts.arrays import Array
 from richness._tables.cells import blank_labels, holds_text
 from richness._tables.keys import Key, factorize
 from richness._tables.reading import names, spellings, taxa
+from richness._tables.reading.exclude_columns import IGNORED
 from richness._tables.reading.layout import Layout, Request
-from richness._tables.reading.setting_aside import IGNORED
 from richness._tables.table import Table
 
 MOST_LABELS = 20_000
 """So many species are searched for doubts. `ignore` and `taxa` apply to all."""
 
 
-def review(table: Table, request: Request) -> Table:
+def clean_labels(table: Table, request: Request) -> Table:
     layout = request.layout
     table = _without_empty_records(table)
     if layout.ignored:
@@ -57,7 +57,9 @@ def check_species(table: Table, layout: Layout) -> None:
     if table.ranks is None and names.are_serial(labels):
         return
     spellings.check_species(labels)
-    if table.long and (odd := [labels[i] for i in names.notable(labels) if _measures(labels[i])]):
+    if table.long and (
+        odd := [labels[i] for i in names.find_known(labels) if _measures(labels[i])]
+    ):
         warn(say("Measurements seem to be among the species. If so, say {ignore}.", ignore=odd))
     if layout.taxa is None:
         _doubt_taxa(table, labels)
@@ -74,7 +76,7 @@ def counted_species(table: Table) -> Array:
     return ~blank_labels(table.species.labels) & (not is_stand_in)
 
 
-def without(table: Table, entries: Array) -> Table:
+def exclude_entries(table: Table, entries: Array) -> Table:
     """Count nothing in some entries. They stay, to show that their samples were taken."""
     if not entries.any():
         return table
@@ -92,7 +94,7 @@ def _without_empty_records(table: Table) -> Table:
     if not table.long or labels.nlevels > 1 or not labels.hasnans:
         return table
     is_zero = (cells if isinstance(cells, np.ndarray) else cells.toarray())[0] == 0
-    return without(table, np.asarray(labels.isna())[table.species.codes] & is_zero)
+    return exclude_entries(table, np.asarray(labels.isna())[table.species.codes] & is_zero)
 
 
 def _without_ignored(table: Table, layout: Layout) -> Table:
@@ -104,7 +106,7 @@ def _without_ignored(table: Table, layout: Layout) -> Table:
         gone |= matches
     leave_out(found, IGNORED)
     table = replace(table, ignored=(*table.ignored, *found))
-    return without(table, gone[table.species.codes])
+    return exclude_entries(table, gone[table.species.codes])
 
 
 def _steps(table: Table) -> Array:
@@ -135,7 +137,7 @@ def _to_species(table: Table, request: Request) -> Table:
     reasons = dict.fromkeys(_having(table, above), "ranked above species") | coarse
     for position, why in sorted(reasons.items()):
         leave_out(["(blank)" if blank[position] else labels[position]], why)
-    table = without(table, above | np.isin(table.species.codes, list(coarse)))
+    table = exclude_entries(table, above | np.isin(table.species.codes, list(coarse)))
     written = table.species
     labels = written.labels.tolist()
     joined = _joined(table, labels, latin)

@@ -12,13 +12,14 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from richness._counts import rules
+from richness._base.messages import say
+from richness._base.problems import first_few, show, warn
 from richness._counts.arrays import Array, Matrix
 from richness._tables.reading import names
+from richness._tables.reading.table_axis import TableAxis, sample_rows
 
 DOUBT = 2.15
 """The points that make a doubt."""
@@ -30,18 +31,41 @@ _CELLS = 60_000
 _LINES = 1_200
 
 
-def glimpse(cells: Matrix, most: int, lines: Array | slice = slice(None)) -> Array:
-    """Evenly spread rows of some lines, as floats. Blanks and text are 0."""
-    part: Any = cells[:: -(-cells.shape[0] // most) or 1]
-    part = part[:, lines]
-    if not isinstance(part, np.ndarray):
-        part = part.toarray()
-    if part.dtype == object:
-        part = np.where(rules.NUMBERS.broken(part), 0, part)
-    values: Array = part.astype(float)
-    if part.dtype.kind not in "iu":
-        values[~(np.abs(values) < 1e100)] = 0
-    return values
+def warn_of_measurements(lines: TableAxis) -> None:
+    """Name the lines that don't behave like counts."""
+    if lines.cells is None:
+        return
+    found = suspects(lines.cells, lines.labels.__getitem__)
+    if lines.are_species and _may_be_units(lines):
+        found.pop(0, None)
+        warn(
+            say(
+                "The first {}, {}, was counted as a species, but may be the number of samples. If "
+                "so, read the file with {first_row:units}, or say {ignore} and give {units}.",
+                lines.noun,
+                show(lines.labels[0]),
+                ignore=lines.at([0]),
+            )
+        )
+    if found:
+        cases = (f"{show(lines.labels[line])} {why}" for line, why in found.items())
+        warn(
+            say(
+                "{} counted as {}, but may hold measurements: {}. If so, say {ignore}.",
+                lines.naming([*found]),
+                "species" if lines.are_species else "samples",
+                first_few(cases, len(found), "; "),
+                ignore=lines.at([*found]),
+            )
+        )
+
+
+def _may_be_units(lines: TableAxis) -> bool:
+    label = lines.labels[0] if len(lines.labels) > 2 else ""
+    if lines.cells is None or len(str(label)) < 2 or not names.is_units(label):
+        return False
+    values = sample_rows(lines.cells, 20)
+    return bool((values[:, 0] >= values.max(axis=1)).all())
 
 
 def suspects(cells: Matrix, label: Callable[[int], Hashable]) -> dict[int, str]:
@@ -55,7 +79,7 @@ def suspects(cells: Matrix, label: Callable[[int], Hashable]) -> dict[int, str]:
         spread = np.linspace(len(ends), m - 1 - len(ends), _LINES // 4).astype(int)
         chosen = np.concatenate([ends, spread, m - 1 - ends[::-1]])
     positions = np.arange(m)[chosen]
-    values = glimpse(cells, min(_CELLS // len(positions), 120), chosen)
+    values = sample_rows(cells, min(_CELLS // len(positions), 120), chosen)
     lines = _Lines(values, lambda line: label(int(positions[line])))
     return {int(positions[line]): why for line, why in sorted(lines.suspects().items())}
 
