@@ -21,7 +21,7 @@ def _linked(text: str) -> str:
 def _methods(kind: str) -> str:
     rows = [
         f"| `{m.name}` | {m.title} | {', '.join(m.takes)} | {m.advice} | {_linked(m.source)} |"
-        for m in sorted(getattr(_catalogue, kind.upper()).values(), key=lambda m: m.standing)
+        for m in sorted(getattr(_catalogue, kind.upper()).values(), key=lambda m: m.priority)
     ]
     return "\n".join(["| Method | Title | Data | Advice | Source |", "|---" * 5 + "|", *rows])
 

@@ -13,11 +13,11 @@ from scipy import stats
 from benchmarks.levels.pairs import rates, real_tables
 from benchmarks.levels.settings import ORDERS, Setting
 from richness import estimators
-from richness.estimators._curves.ratios import levelled
-from richness.estimators._curves.surveys import Surveys
+from richness.estimators._curves.inputs import CurveInputs
+from richness.estimators._curves.ratios import standardized
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveOptions
-from richness.estimators._regression.sandwich import spread
+from richness.estimators._regression.sandwich import standard_errors
 
 YEARS = 5
 
@@ -27,15 +27,17 @@ def p_values(
 ) -> np.ndarray:
     """Runs × orders for the slope on `x`, from runs × assemblages × species."""
     runs, size = counts.shape[:2]
-    surveys = Surveys(inputs.read(counts, units)[0], CurveOptions())
-    each = levelled(surveys, ORDERS, None, None, np.arange(runs).repeat(size), str)
+    surveys = CurveInputs(inputs.read(counts, units)[0], CurveOptions())
+    each = standardized(surveys, ORDERS, None, None, np.arange(runs).repeat(size), str)
     response, least = (
         values[:-1].reshape(runs, size, -1).swapaxes(0, 1).reshape(size, -1)
         for values in (np.log(each.estimate), np.nan_to_num(each.variance))
     )
     design = np.column_stack([np.ones(size), x])
     coefficients = np.linalg.pinv(design) @ response
-    found = spread(design, response - design @ coefficients, least, clusters, np.eye(2)[1:])
+    found = standard_errors(
+        design, response - design @ coefficients, least, clusters, np.eye(2)[1:]
+    )
     return found.test(coefficients[1:], 0.95).p.reshape(runs, -1)
 
 

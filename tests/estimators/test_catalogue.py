@@ -6,6 +6,7 @@ import pytest
 from richness import estimators
 from richness._front.command import main
 from richness.estimators._catalogue import RICHNESS, SHARED, SIMILARITY
+from richness.estimators._sources import SOURCES
 
 
 @pytest.mark.parametrize(
@@ -35,3 +36,28 @@ def test_help_lists_the_records(command, records, capsys):
 def test_a_note_pickled_by_the_first_release_loads():
     saved = b"crichness.estimators._notes\nNote\n(I1\ntR."
     assert pickle.loads(saved) is estimators.Note(1)
+
+
+def test_references_are_in_the_bibliography():
+    for method in [*RICHNESS.values(), *SHARED.values(), *SIMILARITY.values()]:
+        assert set(method.references) <= set(SOURCES)
+
+
+def test_the_lower_bounds_are_chaos_estimators():
+    for name, method in [*RICHNESS.items(), *SHARED.items()]:
+        assert method.is_lower_bound == name.startswith(("chao", "ichao"))
+    assert not any(index.is_lower_bound for index in SIMILARITY.values())
+
+
+@pytest.mark.parametrize(
+    ("method", "citation"),
+    [
+        (RICHNESS["chao1"], "Chao 1984"),
+        (RICHNESS["beta_binomial"], "Chiu 2023; an unpublished thesis"),
+        (RICHNESS["homogeneous_mle"], "as in SpadeR"),
+        (SHARED["calibrated"], "the package's own method, which has not been peer-reviewed"),
+        (SIMILARITY["jaccard"], "from Chao's estimates of richness and of shared species"),
+    ],
+)
+def test_a_citation_fits_into_a_sentence(method, citation):
+    assert method.citation == citation

@@ -18,7 +18,7 @@ from richness.estimators._curves.arguments import (
     check_sizes,
     check_standard,
 )
-from richness.estimators._curves.surveys import Surveys
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed, check_share
 from richness.estimators._engine.records import EITHER
 from richness.estimators._engine.signatures import CURVES, EVENING, documented
@@ -64,7 +64,9 @@ class CurveMethods(Accessor[Result]):
             curves = results.curve(survey.assemblages, orders, m, options)
             names = ("estimate", "se", "lower", "upper", "coverage", "kind", "note")
             columns = {name: getattr(curves, name) for name in names}
-            columns |= {} if m is None else results.as_surveyed(survey.assemblages, orders, len(m))
+            columns |= (
+                {} if m is None else results.at_reference_sample(survey.assemblages, orders, len(m))
+            )
             return survey.with_effort(
                 survey.labels.report_curves(columns, curves.n, order_index(orders), m)
             )
@@ -186,7 +188,7 @@ class CurveMethods(Accessor[Result]):
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
 
         def finish(survey: Survey) -> Any:
-            found = shares.completeness(Surveys(survey.assemblages, options), orders)
+            found = shares.completeness(CurveInputs(survey.assemblages, options), orders)
             return survey.labels.report(found, "assemblages", order_index(orders))
 
         return self._apply(finish, EITHER, by, keeps_samples=options.needs_samples)
@@ -216,7 +218,7 @@ class CurveMethods(Accessor[Result]):
         check_coverage(coverage)
 
         def finish(survey: Survey) -> Any:
-            surveys = Surveys(survey.assemblages, options)
+            surveys = CurveInputs(survey.assemblages, options)
             found = shares.evenness(surveys, orders, coverage, survey.labels.name)
             return survey.labels.report(found, "assemblages", order_index(orders))
 

@@ -20,7 +20,7 @@ from richness._tables.reading.layout import By, Names
 from richness.estimators._curves import ratios
 from richness.estimators._curves.adjustment import Adjust, check_adjust
 from richness.estimators._curves.arguments import Orders, check_orders, check_standard
-from richness.estimators._curves.surveys import Surveys
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed
 from richness.estimators._engine.records import EITHER
 from richness.estimators._engine.signatures import COMPARING, documented
@@ -72,10 +72,10 @@ class InferenceMethods(CurveMethods[Result]):
         def finish(comparison: Comparison) -> Any:
             survey = comparison.survey
             a, b, groups, labels = comparison.rows(pairs, len(orders))
-            surveys = Surveys(survey.assemblages, options)
+            surveys = CurveInputs(survey.assemblages, options)
             if interval is None:
                 survey.point_to_samples()
-            each = ratios.levelled(
+            each = ratios.standardized(
                 surveys, orders, m, coverage, comparison.groups, survey.labels.name
             )
             found = ratios.ratios(each, a, b, groups, adjust, level)
@@ -124,8 +124,8 @@ class InferenceMethods(CurveMethods[Result]):
         model = Model(Formula.parse(formula), as_frame(covariates), cluster, level)
 
         def finish(survey: Survey) -> Any:
-            surveys = Surveys(survey.assemblages, options)
-            each = ratios.levelled(surveys, orders, m, coverage, None, survey.labels.name)
+            surveys = CurveInputs(survey.assemblages, options)
+            each = ratios.standardized(surveys, orders, m, coverage, None, survey.labels.name)
             known, matrix = model.design(survey, each)
             found = model.fit(survey, known, matrix, each, np.eye(matrix.shape[1]))
             if not survey.is_rehearsal and np.isnan(found.se).any():
@@ -165,8 +165,8 @@ class InferenceMethods(CurveMethods[Result]):
         model = Model(Formula.parse(formula), as_frame(covariates), cluster, level)
 
         def finish(survey: Survey) -> Any:
-            surveys = Surveys(survey.assemblages, options)
-            each = ratios.levelled(surveys, orders, m, coverage, None, survey.labels.name)
+            surveys = CurveInputs(survey.assemblages, options)
+            each = ratios.standardized(surveys, orders, m, coverage, None, survey.labels.name)
             known, matrix = model.design(survey, each)
             found = model.fit(survey, known, matrix, each, matrix.to_numpy())
             fits = np.full((3, survey.grouping.size, len(orders)), np.nan)

@@ -12,7 +12,7 @@ import richness
 from richness._front.showing import printable
 from richness._front.values import LAYOUT, READING
 from richness._front.verbs import ERRORS, VERBS, Verb
-from richness.estimators._catalogue import kind_in_words, standing
+from richness.estimators._catalogue import kind_in_words, priority
 from richness.estimators._engine.records import Method
 
 
@@ -241,6 +241,6 @@ def _methods(known: Mapping[str, Method]) -> str | None:
             initial_indent="  ",
             subsequent_indent=" " * 22,
         )
-        for method in sorted(known.values(), key=lambda each: standing(each.name))
+        for method in sorted(known.values(), key=lambda each: priority(each.name))
     )
     return "\n".join(["methods, with the advised ones first:", *entries]) if known else None

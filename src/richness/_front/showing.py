@@ -15,7 +15,7 @@ import pandas as pd
 
 import richness
 from richness._base.messages import Message, message_of
-from richness.estimators._catalogue import standing
+from richness.estimators._catalogue import priority
 
 PROBLEMS = (ValueError, TypeError, OSError, ImportError, MemoryError)
 """What bad input raises. `TableError` is a ValueError."""
@@ -60,7 +60,7 @@ def advised_first(result: pd.DataFrame) -> pd.DataFrame:
         np.append(True, (methods[1:] == methods[0]) & (methods[:-1] != methods[0]))
     )
     blocks = np.searchsorted(places, np.arange(len(methods)), "right")
-    return result.iloc[np.lexsort((methods.map(standing), blocks))]
+    return result.iloc[np.lexsort((methods.map(priority), blocks))]
 
 
 def printable(text: str) -> str:

@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
-from richness.estimators._engine.records import Method
-from richness.estimators._richness import methods as one
-from richness.estimators.shared import _methods as two
+from richness.estimators._engine.records import DEFAULT_PRIORITY, Method
+from richness.estimators._richness import methods as richness_methods
+from richness.estimators.shared import _methods as shared_methods
 
-RICHNESS: dict[str, Method] = {each.name: each for each in one.ESTIMATORS}
-SHARED: dict[str, Method] = {each.name: each for each in two.ESTIMATORS}
-SIMILARITY: dict[str, Method] = {each.name: each for each in two.INDICES}
+RICHNESS: dict[str, Method] = {each.name: each for each in richness_methods.ESTIMATORS}
+SHARED: dict[str, Method] = {each.name: each for each in shared_methods.ESTIMATORS}
+SIMILARITY: dict[str, Method] = {each.name: each for each in shared_methods.INDICES}
 _OF_PAIRS = SHARED | SIMILARITY
 _ALL = _OF_PAIRS | RICHNESS
 
 
 def kind_in_words(method: Method) -> str:
+    """The kinds of data that a method takes, such as "Abundance or incidence data"."""
     return f"{' or '.join(method.takes)} data".capitalize()
 
 
-def standing(name: object) -> int:
-    """Sorts the advised methods first. A name has one standing for one assemblage and for pairs."""
-    known = _ALL.get(str(name))
-    return known.standing if known else 2
+def priority(name: object) -> int:
+    """A sort key that puts the advised methods first.
+
+    A name has the same priority among the estimators of richness and of shared species.
+    """
+    method = _ALL.get(str(name))
+    return method.priority if method else DEFAULT_PRIORITY
 
 
 def title(name: object, of_pairs: bool = False) -> str:
-    """In words, and marked if it is our own."""
-    known = (_OF_PAIRS if of_pairs else RICHNESS).get(str(name))
-    if known is None:
+    """A method's name in words, marked if the method is our own."""
+    method = (_OF_PAIRS if of_pairs else RICHNESS).get(str(name))
+    if method is None:
         return str(name)
-    return known.title + " (our own)" * known.source.startswith("Our own")
+    if method.is_our_own:
+        return f"{method.title} (our own)"
+    return method.title

@@ -13,7 +13,7 @@ from richness._tables import dates
 from richness._tables.labelling.rows import flatten as flatten
 from richness._tables.labelling.rows import varying as varying
 from richness._tables.labelling.squares import is_similarity
-from richness.estimators._catalogue import standing, title
+from richness.estimators._catalogue import priority, title
 
 Result: TypeAlias = "pd.DataFrame | xr.Dataset"
 
@@ -113,7 +113,7 @@ def positions(values: pd.Series[Any]) -> pd.Series[Any]:
 def advised_first(frame: pd.DataFrame) -> pd.DataFrame:
     if "method" not in frame:
         return frame
-    return frame.iloc[np.argsort(frame["method"].map(standing).to_numpy(int), kind="stable")]
+    return frame.iloc[np.argsort(frame["method"].map(priority).to_numpy(int), kind="stable")]
 
 
 def effort(result: Any, frame: pd.DataFrame) -> str:

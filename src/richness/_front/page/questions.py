@@ -19,7 +19,7 @@ from richness._tables import dates
 from richness._tables.chronology import chronology
 from richness._tables.reading import names
 from richness._tables.reading.layout import EACH_SAMPLE
-from richness.estimators._catalogue import RICHNESS, SHARED, SIMILARITY, standing, title
+from richness.estimators._catalogue import RICHNESS, SHARED, SIMILARITY, priority, title
 from richness.estimators._engine.records import Method
 
 _MOST_RATIOS = 30
@@ -68,7 +68,7 @@ class Plan:
     def methods(self, known: Mapping[str, Method], advised: list[str]) -> list[str] | None:
         of_pairs, data = known is not RICHNESS, self.panel.survey.reading.data
         ranked = sorted(
-            known.values(), key=lambda each: (data not in each.takes, standing(each.name))
+            known.values(), key=lambda each: (data not in each.takes, priority(each.name))
         )
         choices = {"advised": "Advised: " + " and ".join(title(name, of_pairs) for name in advised)}
         for each in ranked:

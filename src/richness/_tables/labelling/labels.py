@@ -18,7 +18,7 @@ from richness._counts.arrays import Array
 from richness._tables.chunked import is_chunked
 from richness._tables.keys import compress, index_of
 from richness.estimators import Note
-from richness.estimators._engine.notes import warn_of_gaps
+from richness.estimators._engine.notes import NOTE_DTYPE, warn_of_missing_estimates
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Labels(ABC):
 
     def report(self, result: Any, what: str = "assemblages", *inner: pd.Index[Any]) -> Any:
         """Label a named tuple of columns, and warn of the rows that have no estimate."""
-        warn_of_gaps(result.note, self.name, what)
+        warn_of_missing_estimates(result.note, self.name, what)
         return self.wrap(result._asdict(), *inner)
 
     def report_methods(
@@ -54,14 +54,14 @@ class Labels(ABC):
         names = next(iter(results.values()))._fields
         stacked = (np.stack(field, axis=-1) for field in zip(*results.values(), strict=True))
         columns = dict(zip(names, stacked, strict=True))
-        warn_of_gaps(columns["note"], self.name, what)
+        warn_of_missing_estimates(columns["note"], self.name, what)
         return self.wrap(columns, pd.Index(list(results), name=level))
 
     def report_curves(
         self, columns: dict[str, Array], n: Array, inner: pd.Index[Any], sizes: Array | None
     ) -> Any:
         """For assemblages × orders or methods × points."""
-        warn_of_gaps(columns["note"], self.name)
+        warn_of_missing_estimates(columns["note"], self.name)
         if sizes is None:
             return self.wrap_points(columns, inner, n[:, 0])
         return self.wrap(columns, inner, pd.Index(sizes, name="n"))
@@ -242,13 +242,13 @@ def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:
 
 
 def _spelled(notes: Array) -> Any:
-    codes, used = compress(notes.astype(np.intp), 2 ** len(Note))
+    codes, used = compress(notes.astype(np.intp), int(notes.max(initial=0)) + 1)
     return pd.Index([str(Note(int(flags))) for flags in [*used, 0]]).array.take(codes)
 
 
 def _flag_attrs() -> dict[str, Any]:
     """The attributes of a flag variable under the CF conventions."""
     return {
-        "flag_masks": np.array([note.value for note in Note], np.uint16),
+        "flag_masks": np.array([note.value for note in Note], NOTE_DTYPE),
         "flag_meanings": " ".join(map(str, Note)),
     }

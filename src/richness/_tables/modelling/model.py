@@ -20,9 +20,9 @@ from richness._tables.pooling.covariates import SEVERAL
 from richness._tables.pooling.survey import Survey
 from richness._tables.reading import names
 from richness._tables.reading.layout import Names, as_list
-from richness.estimators._curves.ratios import Levelled
+from richness.estimators._curves.ratios import Standardized
 from richness.estimators._engine.notes import Note
-from richness.estimators._regression.sandwich import Tested, spread
+from richness.estimators._regression.sandwich import ContrastTests, standard_errors
 
 FEWEST = 3
 """Assemblages, and clusters."""
@@ -49,7 +49,7 @@ class Model:
     def from_table(self) -> dict[Hashable, bool]:
         return {name: name not in self.given for name in self.names}
 
-    def design(self, survey: Survey, each: Levelled) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def design(self, survey: Survey, each: Standardized) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The variables and the design matrix, both by the assemblages' numbers."""
         index = survey.labels.index
         if index is None:
@@ -68,11 +68,11 @@ class Model:
         survey: Survey,
         known: pd.DataFrame,
         matrix: pd.DataFrame,
-        each: Levelled,
+        each: Standardized,
         contrasts: Array,
-    ) -> Tested:
+    ) -> ContrastTests:
         if survey.is_rehearsal:
-            return Tested._make(np.full((5, len(contrasts), each.estimate.shape[1]), np.nan))
+            return ContrastTests._make(np.full((5, len(contrasts), each.estimate.shape[1]), np.nan))
         with needs("regress", "Regression"):
             from statsmodels.regression.linear_model import OLS
         rows = known.index.to_numpy()
@@ -83,7 +83,7 @@ class Model:
         _check_rank(design, matrix.columns)
         coefficients = OLS(response, design).fit(method="qr").params.reshape(design.shape[1], -1)
         residuals, least = response - design @ coefficients, np.nan_to_num(each.variance[rows])
-        found = spread(design, residuals, least, self._clusters(survey, known), contrasts)
+        found = standard_errors(design, residuals, least, self._clusters(survey, known), contrasts)
         return found.test(contrasts @ coefficients, self.level)
 
     def beside_keys(self, survey: Survey, taken: Sequence[str], times: int) -> dict[str, Array]:
@@ -123,7 +123,7 @@ def _require(count: int, least: int, what: str) -> None:
         )
 
 
-def _usable(survey: Survey, each: Levelled) -> Array:
+def _usable(survey: Survey, each: Standardized) -> Array:
     present, index = survey.present, survey.labels.index
     assert index is not None
     is_known = np.isfinite(each.estimate[present]).all(axis=1)

@@ -17,7 +17,7 @@ from richness.estimators._beta import errors
 from richness.estimators._beta.sets import Sets
 from richness.estimators._curves import jackknife, standards
 from richness.estimators._curves.accumulation import Accumulation
-from richness.estimators._curves.surveys import Surveys, quantile
+from richness.estimators._curves.inputs import CurveInputs, quantile
 from richness.estimators._engine.notes import Note, flags
 from richness.estimators._engine.options import CurveOptions
 
@@ -66,7 +66,7 @@ class Partition:
                 "assemblages on top of each other.\nGive the records with {sample}, or use "
                 "similarity() or turnover(), which take frequencies."
             )
-        self.surveys = Surveys(whole, self.options)
+        self.surveys = CurveInputs(whole, self.options)
         self.assemblages = replace(
             whole, counts=sparse_rows(whole.totals, np.arange(len(whole.total)))
         )

@@ -18,10 +18,10 @@ from richness.estimators._curves.arguments import (
     check_sizes,
     check_standard,
 )
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._curves.ratios import Ratio
 from richness.estimators._curves.results import Curve, Effort, Hill
 from richness.estimators._curves.shares import Completeness, Evenness
-from richness.estimators._curves.surveys import Surveys
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed, check_share
 from richness.estimators._engine.signatures import COMPARING, CURVES, EVENING, documented
@@ -125,7 +125,7 @@ def completeness(
     """
     options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
     assemblages, shape = inputs.read(counts, units)
-    return shape.report_one(shares.completeness(Surveys(assemblages, options), orders))
+    return shape.report_one(shares.completeness(CurveInputs(assemblages, options), orders))
 
 
 @documented(**EVENING)
@@ -150,7 +150,7 @@ def evenness(
     check_coverage(coverage)
     assemblages, shape = inputs.read(counts, units)
     return shape.report_one(
-        shares.evenness(Surveys(assemblages, options), orders, coverage, shape.name)
+        shares.evenness(CurveInputs(assemblages, options), orders, coverage, shape.name)
     )
 
 
@@ -191,7 +191,9 @@ def compare(
     def name(row: int) -> str:
         return "xy"[row // len(pairs)] + shape.position(row % len(pairs)) * bool(shape.leading)
 
-    each = ratios.levelled(Surveys(both, options), orders, m, coverage, np.tile(pairs, 2), name)
+    each = ratios.standardized(
+        CurveInputs(both, options), orders, m, coverage, np.tile(pairs, 2), name
+    )
     found = ratios.ratios(each, pairs, pairs + len(pairs), 0 * pairs, adjust, level)
     return shape.report_one(found, "pairs")
 

@@ -11,7 +11,7 @@ import scipy
 from richness._counts.arrays import Array
 from richness.estimators._curves import results, standards
 from richness.estimators._curves.adjustment import Adjust, adjusted
-from richness.estimators._curves.surveys import Surveys, quantile
+from richness.estimators._curves.inputs import CurveInputs, quantile
 from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
 
 # These were chosen with benchmarks/levels.
@@ -43,7 +43,7 @@ class Ratio(NamedTuple):
     """`Note` flags of either."""
 
 
-class Levelled(NamedTuple):
+class Standardized(NamedTuple):
     """Assemblages × orders on an equal footing. A last row stands for any that a table lacks."""
 
     estimate: Array
@@ -60,14 +60,14 @@ class Levelled(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def levelled(
-    surveys: Surveys,
+def standardized(
+    surveys: CurveInputs,
     orders: Sequence[float],
     n: Array | None,
     coverage: float | None,
     groups: Array | None,
     name: Callable[[int], str],
-) -> Levelled:
+) -> Standardized:
     """At the size `n`, at a `coverage`, or at the lowest coverage observed in each group."""
     if n is None:
         footing = standards.footing(surveys, coverage, 1, groups)
@@ -86,7 +86,7 @@ def levelled(
     margin = np.where(surveys.by_samples, _CLUMPS * surveys.clumping(), doubt)
     own = surveys.n[:, None], surveys.samples[:, None], margin[:, None] / np.add(orders, 1)
     fields = estimate, variance, surveys.freedom[:, None], 1 - values[-1], note, *own
-    return Levelled._make(
+    return Standardized._make(
         np.pad(np.broadcast_to(field, estimate.shape), [(0, 1), (0, 0)], constant_values=absent)
         for field, absent in zip(fields, [*[np.nan] * 4, Note.EMPTY.value, 0, 0, 0], strict=True)
     )
@@ -94,7 +94,7 @@ def levelled(
 
 @np.errstate(all="ignore")
 def ratios(
-    each: Levelled, a: Array, b: Array, families: Array, adjust: Adjust, level: float
+    each: Standardized, a: Array, b: Array, families: Array, adjust: Adjust, level: float
 ) -> Ratio:
     """Welch's test on the logarithms."""
     first, second = _allowing(each, a, b), _allowing(each, b, a)
@@ -118,7 +118,7 @@ def ratios(
     )
 
 
-def _allowing(each: Levelled, own: Array, other: Array) -> Array:
+def _allowing(each: Standardized, own: Array, other: Array) -> Array:
     """The variance of one side, allowing for its being the lesser survey.
 
     A survey that falls short by chance also tends to look too sure of itself. Between equal

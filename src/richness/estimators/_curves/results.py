@@ -12,8 +12,8 @@ from richness._base import memory
 from richness._counts.arrays import Array
 from richness._counts.tally import Assemblages
 from richness.estimators._curves import standards, statistics
-from richness.estimators._curves.surveys import Surveys, quantile
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._curves.inputs import CurveInputs, quantile
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import MOST_RESULTS, RESULT_BYTES, CurveOptions
 from richness.estimators._engine.uncertainty import log_interval
 
@@ -82,7 +82,7 @@ class Effort(NamedTuple):
     """`Note` flags."""
 
 
-def _limits(surveys: Surveys, estimate: Array, se: Array) -> tuple[Array, Array]:
+def _limits(surveys: CurveInputs, estimate: Array, se: Array) -> tuple[Array, Array]:
     """For assemblages × orders × points. The published bootstrap's are symmetric."""
     reach = surveys.quantile()[:, None, None] * se
     if surveys.options.interval == "bootstrap":
@@ -93,17 +93,17 @@ def _limits(surveys: Surveys, estimate: Array, se: Array) -> tuple[Array, Array]
     return np.maximum(lower, np.minimum(estimate, surveys.assemblages.data == "abundance")), upper
 
 
-def notes_at(surveys: Surveys, orders: Sequence[float], sizes: Array) -> Array:
+def notes_at(surveys: CurveInputs, orders: Sequence[float], sizes: Array) -> Array:
     """For assemblages × orders × points. Most of Chao's notes matter only beyond the sample."""
     n, m = surveys.n[:, None, None], sizes[:, None]
     known, own = surveys.known[:, None, None], surveys.chao.note[:, None, None]
     far = flags({Note.FAR_EXTRAPOLATION: (m > 2 * n * (1 + 1e-9)) & (np.c_[orders] < 1) & known})
-    note = own * ((m > n) | ~known) | (own & np.uint16(Note.NO_SINGLETONS)) * (m == n)
+    note = own * ((m > n) | ~known) | (own & NOTE_DTYPE(Note.NO_SINGLETONS)) * (m == n)
     return np.asarray(note | far | surveys.footnotes()[:, None, None])
 
 
 def _curve(
-    surveys: Surveys, orders: Sequence[float], sizes: Array, values: Array, se: Array
+    surveys: CurveInputs, orders: Sequence[float], sizes: Array, values: Array, se: Array
 ) -> Curve:
     """From orders × assemblages × points, with the deficit after the last order."""
     n, m = surveys.n[:, None, None], sizes[:, None]
@@ -136,15 +136,17 @@ def curve(
     memory.require(
         count * len(orders) * points * RESULT_BYTES, "These curves", "Ask for fewer sizes."
     )
-    surveys = Surveys(assemblages, options)
+    surveys = CurveInputs(assemblages, options)
     sizes = _default_sizes(surveys.n) if sizes is None else np.broadcast_to(sizes, (count, points))
     return _curve(surveys, orders, sizes, *at_sizes(surveys, orders, sizes))
 
 
 @np.errstate(all="ignore")
-def as_surveyed(assemblages: Assemblages, orders: Sequence[float], points: int) -> dict[str, Array]:
+def at_reference_sample(
+    assemblages: Assemblages, orders: Sequence[float], points: int
+) -> dict[str, Array]:
     """Each survey's own place on its curves, repeated as assemblages × orders × points."""
-    surveys = Surveys(assemblages, CurveOptions(n_boot=0))
+    surveys = CurveInputs(assemblages, CurveOptions(n_boot=0))
     n = surveys.n[:, None]
     values, _ = at_sizes(surveys, orders, n)
     fields = np.broadcast_arrays(n[:, None], values[:-1].swapaxes(0, 1), 1 - values[-1][:, None])
@@ -152,7 +154,7 @@ def as_surveyed(assemblages: Assemblages, orders: Sequence[float], points: int) 
     return {name: each.repeat(points, axis=2) for name, each in zip(names, fields, strict=True)}
 
 
-def at_sizes(surveys: Surveys, orders: Sequence[float], sizes: Array) -> tuple[Array, Array]:
+def at_sizes(surveys: CurveInputs, orders: Sequence[float], sizes: Array) -> tuple[Array, Array]:
     """Orders × assemblages × points, with the deficit after the last order, and the errors."""
     values = np.full((len(orders) + 1, *sizes.shape), np.nan)
     se = values[:-1].copy()
@@ -175,7 +177,7 @@ def standardize(
     """At the one size `n`, at a `coverage`, or at the highest that all reach when doubled."""
     if n is not None:
         return Curve._make(field[..., 0] for field in curve(assemblages, orders, n, options))
-    surveys = Surveys(assemblages, options)
+    surveys = CurveInputs(assemblages, options)
     footing = standards.footing(surveys, coverage, times=2)
     standard = standards.at_footing(surveys, footing, orders)
     standards.warn_of_footing(surveys, footing, standard, name)
@@ -187,7 +189,7 @@ def standardize(
 @np.errstate(all="ignore")
 def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOptions) -> Hill:
     """Order 0 is Chao1 or Chao2, with Chao's interval."""
-    surveys = Surveys(assemblages, options)
+    surveys = CurveInputs(assemblages, options)
     chao, statistic = surveys.chao, statistics.asymptotes(orders)
     observed, estimate, highest, se = np.full((4, len(orders), len(surveys.n)), np.nan)
     observed[:] = chao.observed  # Without a curve there is at most one record of each species.
@@ -208,7 +210,7 @@ def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOption
     figures = np.array([estimate, se, np.maximum(lower, 1), upper])
     for position in np.flatnonzero(np.equal(orders, 0)):
         figures[:, position] = _richness(surveys, se[position])
-    note = np.where(surveys.known & np.isnan(figures[0]), np.uint16(Note.TOO_SMALL), chao.note)
+    note = np.where(surveys.known & np.isnan(figures[0]), NOTE_DTYPE(Note.TOO_SMALL), chao.note)
     return Hill._make(field.T for field in (observed, *figures, note | surveys.footnotes()))
 
 
@@ -220,7 +222,7 @@ def _gamma_limits(estimate: Array, se: Array, level: float) -> tuple[Array, Arra
     return estimate * count / high, estimate * count / np.maximum(low, 1e-12)
 
 
-def _richness(surveys: Surveys, se: Array) -> Array:
+def _richness(surveys: CurveInputs, se: Array) -> Array:
     """Chao's figures, but with the standard error of the samples where they give a larger."""
     chao, z = surveys.chao, surveys.quantile()
     own = np.array([chao.estimate, chao.se, chao.lower, chao.upper])
@@ -232,7 +234,7 @@ def _richness(surveys: Surveys, se: Array) -> Array:
 @np.errstate(all="ignore")
 def effort(assemblages: Assemblages, completeness: float) -> Effort:
     """Invert the extrapolation of order 0 (Chao et al. 2009)."""
-    chao = Surveys(assemblages, CurveOptions()).chao
+    chao = CurveInputs(assemblages, CurveOptions()).chao
     target, f0 = completeness * chao.estimate, chao.estimate - chao.observed
     further = np.log(f0 / (chao.estimate - target)) / np.log1p(chao.f1 / (chao.n * f0))
     additional = np.where(target <= chao.observed, 0, further)

@@ -10,7 +10,7 @@ import numpy as np
 from richness._counts.arrays import Array
 from richness.estimators._curves import results, standards
 from richness.estimators._curves.accumulation import Accumulation
-from richness.estimators._curves.surveys import Surveys
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.notes import Note, flags
 
 
@@ -47,7 +47,7 @@ class Evenness(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def completeness(surveys: Surveys, orders: Sequence[float]) -> Completeness:
+def completeness(surveys: CurveInputs, orders: Sequence[float]) -> Completeness:
     def statistic(each: Accumulation, _: Array, rarity: float = 1) -> Array:
         return np.array([each.completeness(order, rarity) for order in orders])
 
@@ -67,7 +67,10 @@ def completeness(surveys: Surveys, orders: Sequence[float]) -> Completeness:
 
 @np.errstate(all="ignore")
 def evenness(
-    surveys: Surveys, orders: Sequence[float], coverage: float | None, name: Callable[[int], str]
+    surveys: CurveInputs,
+    orders: Sequence[float],
+    coverage: float | None,
+    name: Callable[[int], str],
 ) -> Evenness:
     """The diversity above 1, as a share of the richness above 1 (Chao & Ricotta 2019)."""
     footing = standards.footing(surveys, coverage, times=1)

@@ -12,8 +12,8 @@ from richness._base.problems import first_few, warn
 from richness._counts.arrays import Array
 from richness.estimators._curves import statistics
 from richness.estimators._curves.accumulation import Accumulation
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._curves.statistics import Statistic
-from richness.estimators._curves.surveys import Surveys
 
 
 class Footing(NamedTuple):
@@ -39,7 +39,7 @@ class Standard(NamedTuple):
 
 
 def footing(
-    surveys: Surveys, coverage: float | None, times: int, groups: Array | None = None
+    surveys: CurveInputs, coverage: float | None, times: int, groups: Array | None = None
 ) -> Footing:
     """A given coverage, or the highest that all of a group have at so many `times` their size."""
     count = len(surveys.n)
@@ -73,7 +73,7 @@ def is_passed(sizes: Array, values: Array, deficit: Array) -> Array:
 
 
 def at_footing(
-    surveys: Surveys,
+    surveys: CurveInputs,
     footing: Footing,
     orders: Sequence[float],
     figures: Callable[[Array], Array] = np.asarray,
@@ -93,7 +93,7 @@ def at_footing(
 
 
 def warn_of_footing(
-    surveys: Surveys, footing: Footing, standard: Standard, name: Callable[[int], str]
+    surveys: CurveInputs, footing: Footing, standard: Standard, name: Callable[[int], str]
 ) -> None:
     """Name those that can't be taken down so far, or else a small one that drags the others."""
     passed, chao = np.flatnonzero(standard.passed), surveys.chao
@@ -125,7 +125,7 @@ def warn_of_footing(
 
 
 def _warn_of_tiny(
-    surveys: Surveys, deficit: Array, limiting: Array, sizes: Array, name: Callable[[int], str]
+    surveys: CurveInputs, deficit: Array, limiting: Array, sizes: Array, name: Callable[[int], str]
 ) -> None:
     others = surveys.known & (np.arange(len(sizes)) != limiting) & (deficit > 0)
     if not others.any():

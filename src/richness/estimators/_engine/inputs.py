@@ -16,7 +16,7 @@ from richness._counts import rules
 from richness._counts.arrays import Array, Data, Matrix, sparse_rows, stored
 from richness._counts.tally import Assemblages
 from richness._counts.totals import row_maxima
-from richness.estimators._engine.notes import warn_of_gaps
+from richness.estimators._engine.notes import warn_of_missing_estimates
 
 T = TypeVar("T", bound=tuple[Array, ...])
 
@@ -39,12 +39,14 @@ class Shape:
         return type(result)(*(f.reshape(self.leading + f.shape[1:])[()] for f in result))
 
     def report_one(self, result: T, what: str = "assemblages") -> T:
-        warn_of_gaps(result[-1], self.name, what)
+        warn_of_missing_estimates(result[-1], self.name, what)
         return self.restore(result)
 
     def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:
         """Warn of what has no estimate, and restore each method's result."""
-        warn_of_gaps(np.column_stack([result[-1] for result in results.values()]), self.name, what)
+        warn_of_missing_estimates(
+            np.column_stack([result[-1] for result in results.values()]), self.name, what
+        )
         return {name: self.restore(result) for name, result in results.items()}
 
     def position(self, row: int, *more: int) -> str:

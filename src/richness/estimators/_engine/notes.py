@@ -10,6 +10,8 @@ import numpy as np
 from richness._base.problems import first_few, warn
 from richness._counts.arrays import Array
 
+NOTE_DTYPE = np.uint32
+"""The type of an array of `Note` flags. netCDF3 stores it as int32, which leaves 31 flags."""
 LOW_COVERAGE = 0.7
 
 
@@ -64,13 +66,15 @@ class Note(enum.IntFlag):
 
 def flags(conditions: Mapping[Note, Array | np.bool_]) -> Array:
     """Set each note where its condition holds."""
-    result = np.zeros((), np.uint16)
+    result = np.zeros((), NOTE_DTYPE)
     for note, holds in conditions.items():
-        result = result | holds * np.uint16(note)
-    return np.asarray(result, np.uint16)
+        result = result | holds * NOTE_DTYPE(note)
+    return np.asarray(result, NOTE_DTYPE)
 
 
-def warn_of_gaps(notes: Array, name: Callable[[int], str], what: str = "assemblages") -> None:
+def warn_of_missing_estimates(
+    notes: Array, name: Callable[[int], str], what: str = "assemblages"
+) -> None:
     """Give one warning for all the rows of `notes` that have no estimate."""
     any_method = np.bitwise_or.reduce(notes, axis=tuple(range(1, notes.ndim)))
     gaps = {note: np.flatnonzero(any_method & note.value) for note in (Note.EMPTY, Note.TOO_SMALL)}

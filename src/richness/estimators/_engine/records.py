@@ -16,6 +16,7 @@ from richness._base.problems import listing
 from richness._counts.arrays import Array, Data
 from richness.estimators._engine.algebra import Value
 from richness.estimators._engine.notes import Note
+from richness.estimators._sources import OWN_CITATION, THESIS, THESIS_CITATION
 
 Formula: TypeAlias = Callable[..., Value]
 """A function whose parameters are named after the symbols that it needs."""
@@ -24,6 +25,7 @@ Formula: TypeAlias = Callable[..., Value]
 ABUNDANCE: tuple[Data, ...] = ("abundance",)
 INCIDENCE: tuple[Data, ...] = ("incidence",)
 EITHER = ABUNDANCE + INCIDENCE
+DEFAULT_PRIORITY = 2
 
 
 @cache
@@ -52,45 +54,83 @@ def evaluate(formula: Formula, symbols: Mapping[str, Value]) -> Value:
     return formula(*(symbols[name] for name in symbols_of(formula)))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Method:
     """All that the accessors, the front ends, the plots and the manual say of a method."""
 
     name: str
     title: str
     takes: tuple[Data, ...]
+    """The kinds of data that it takes."""
     advice: str
-    source: str
-    standing: int = field(default=2, kw_only=True)
-    """Its place where a few are shown first: 0 and 1 are advised, and 3 is advised against."""
+    references: tuple[str, ...] = ()
+    """The papers that it comes from, as keys of `SOURCES`."""
+    other_source: str = ""
+    """A source that has no entry in `SOURCES`, worded as in a table of methods."""
+    is_our_own: bool = False
+    """Whether it was devised for this package, and so has not been peer-reviewed."""
+    is_lower_bound: bool = False
+    """Whether it estimates a lower bound on a number of species, to be reported as "at least"."""
+    priority: int = DEFAULT_PRIORITY
+    """Its place in lists of methods: 0 and 1 are advised, and 3 is advised against."""
+
+    @property
+    def source(self) -> str:
+        """Where it comes from, as a table of methods says it."""
+        if self.is_our_own:
+            return "Our own, not peer-reviewed"
+        parts = list(self.references)
+        if self.other_source:
+            parts.append(self.other_source)
+        return "; ".join(parts)
+
+    @property
+    def citation(self) -> str:
+        """How a methods paragraph cites it, inside brackets in the middle of a sentence."""
+        if self.is_our_own:
+            return OWN_CITATION
+        parts = list(self.references)
+        if self.other_source == THESIS:
+            parts.append(THESIS_CITATION)
+        elif self.other_source:
+            parts.append(self.other_source[0].lower() + self.other_source[1:])
+        return "; ".join(parts)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Estimator(Method):
+    """A method that estimates a number of species by a formula."""
+
     formula: Formula
-    """Gives the estimate. Its docstring becomes that of the public functions and methods."""
+    """Gives the estimate. Its docstring opens those of the public functions and methods."""
+    for_incidence: Formula | None = None
+    """Stands in for `formula`, and for its notes, where incidence data need another."""
     options: tuple[str, ...] = ()
     """Which of `cutoff`, `small_sample` and `fraction` it uses."""
+    needs_fraction: bool = False
+    """Whether `fraction` must be given."""
     notes: Mapping[Note, Formula] = field(default_factory=dict)
+    """The condition under which each note is set, written in the same symbols."""
     variance: Formula | None = None
     """A published variance, of the symbols and the estimate `S`, in place of the general one."""
     normal_interval: bool = False
     """Whether its interval is S ± z·se rather than Chao's lognormal one."""
-    own_depth: int = 0
-    """If set, `formula` takes the classes kept apart up to this count, and the level, and gives
-    a `Fit`. For pairs it takes those themselves.
-    It has no bootstrap, and its `fraction` is optional."""
-    for_incidence: Formula | None = None
-    """Stands in for `formula`, and for its notes, where incidence data need another."""
+    has_own_interval: bool = False
+    """Whether `formula` gives a whole `Fit`. It then takes no symbols, but the `Classes` (for
+    shared species, the `Pairs`) and the level."""
+    max_count: int = 0
+    """The largest count whose frequency it needs, if the formula's symbols don't show that."""
+
+    @property
+    def has_bootstrap(self) -> bool:
+        """Whether it takes `interval`, `n_boot` and `rng`."""
+        return not self.has_own_interval
 
     def on(self, data: Data) -> Estimator:
+        """The estimator as it applies to one kind of data."""
         if data == "incidence" and self.for_incidence:
             return replace(self, formula=self.for_incidence, notes={})
         return self
-
-    @property
-    def needs_fraction(self) -> bool:
-        return "fraction" in self.options and not self.own_depth
 
 
 class Fit(NamedTuple):

@@ -49,7 +49,7 @@ _PARAMETERS = {
     "`covariates`. It is never run as code.",
     "covariates": "A table about the assemblages, matched to them by its index or by columns "
     "named like their keys.",
-    "cluster": "What is surveyed repeatedly, such as the site. Surveys that share it are not "
+    "cluster": "What is surveyed repeatedly, such as the site. CurveInputs that share it are not "
     "taken as independent.",
     "sizes": "Numbers of individuals or samples. By default 40, from 1 to twice each "
     "assemblage's own.",
@@ -152,7 +152,9 @@ class Template(Generic[R]):
     def _signature(self, estimator: Estimator) -> inspect.Signature:
         call = inspect.signature(self.call)
         data = [p for p in call.parameters.values() if p.kind is p.POSITIONAL_OR_KEYWORD]
-        unused = (_OPTIONAL | (_BOOTSTRAP if estimator.own_depth else set())) - {*estimator.options}
+        unused = (_OPTIONAL | (set() if estimator.has_bootstrap else _BOOTSTRAP)) - {
+            *estimator.options
+        }
         options = [
             p.replace(default=p.empty) if p.name == "fraction" and estimator.needs_fraction else p
             for p in inspect.signature(self.general).parameters.values()

@@ -37,7 +37,7 @@ def fit(
     options: Options,
 ) -> Fit:
     """Estimate with uncertainty. The caller silences NumPy and blanks what can't be estimated."""
-    if estimator.own_depth:
+    if estimator.has_own_interval:
         own: Fit = estimator.formula(classes, options.level)
         return own
     observed = classes.symbols["D"]

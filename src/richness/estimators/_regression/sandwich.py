@@ -16,7 +16,7 @@ from richness._counts.arrays import Array, blocks
 _NOTHING = 1e-8
 
 
-class Tested(NamedTuple):
+class ContrastTests(NamedTuple):
     """Contrasts × responses. NaN where the clusters leave nothing to judge a contrast by."""
 
     coefficient: Array
@@ -26,27 +26,27 @@ class Tested(NamedTuple):
     p: Array
 
 
-class Spread(NamedTuple):
+class StandardErrors(NamedTuple):
     se: Array
     freedom: Array
     least: Array
     """The standard error that the responses' own sampling variances alone would give."""
 
     @np.errstate(all="ignore")
-    def test(self, value: Array, level: float) -> Tested:
+    def test(self, value: Array, level: float) -> ContrastTests:
         """However well a few points happen to agree, they are no surer than their counts allow."""
         both = np.array([self.se, self.least])
         freedom = np.array([self.freedom, np.full_like(self.se, 1e15)])
         reach = (scipy.special.stdtrit(freedom, 0.5 + level / 2) * both).max(axis=0)
         t = np.where(np.abs(value) < 1e-12, 0, np.abs(value)) / np.maximum(both, 1e-300)
         p = 2 * scipy.special.stdtr(freedom, -t).max(axis=0)
-        return Tested(value, both.max(axis=0), value - reach, value + reach, p)
+        return ContrastTests(value, both.max(axis=0), value - reach, value + reach, p)
 
 
 @np.errstate(all="ignore")
-def spread(
+def standard_errors(
     design: Array, residuals: Array, least: Array, clusters: Array | None, contrasts: Array
-) -> Spread:
+) -> StandardErrors:
     """Of some `contrasts` of the coefficients, one in each row. `least` is for each response."""
     basis, triangle = np.linalg.qr(design)
     count, width = basis.shape
@@ -69,7 +69,7 @@ def spread(
         se[block], floor[block] = np.sqrt(variance), np.sqrt((basis @ along).T ** 2 @ least)
         own = _freedom(add, basis, weights)[:, None]
         freedom[block] = np.where(share > 1 - _NOTHING, count - width, own)
-    return Spread(se, freedom, floor)
+    return StandardErrors(se, freedom, floor)
 
 
 def _corrected(basis: Array, clusters: Array) -> tuple[Array, Array]:

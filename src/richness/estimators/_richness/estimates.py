@@ -166,7 +166,7 @@ def _depth(estimator: Estimator, options: Options) -> int:
     """Up to which count the classes must be kept apart."""
     needs = {"f3": 3, "f4": 4, "head": LAST_FAINT_COUNT, "R": options.cutoff}
     return max(
-        2, estimator.own_depth, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula))
+        2, estimator.max_count, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula))
     )
 
 

@@ -15,7 +15,7 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, Sparse, blocks
 from richness._counts.spectrum import Spectrum
 from richness._counts.tally import Assemblages
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import MOST_DRAWS, RESULT_BYTES, Options, check_whole
 from richness.estimators._engine.records import Estimator
 from richness.estimators._richness import estimates
@@ -72,7 +72,7 @@ def accumulate(
     memory.require(int(np.prod(shape)) * RESULT_BYTES, "These curves", "Ask for fewer sizes.")
     figures, filled = np.full((4, *shape), np.nan), assemblages.total > 0
     note = flags({Note.EMPTY: ~filled, Note.TOO_SMALL: filled})[:, None, None] + np.zeros(
-        shape, np.uint16
+        shape, NOTE_DTYPE
     )
     rows = np.flatnonzero(filled).tolist()
     for row in tracked(rows, len(rows), "Assemblages", lambda _: 1):
@@ -175,5 +175,5 @@ def _summary(
     usual = flags({each: (note & each.value > 0).mean(axis=1) >= 0.5 for each in Note})
     figures = np.where(is_known, [estimate.mean(axis=1), *limits], np.nan)
     return np.array([observed.mean(axis=1), *figures]), np.where(
-        is_known, usual, np.uint16(Note.TOO_SMALL)
+        is_known, usual, NOTE_DTYPE(Note.TOO_SMALL)
     )

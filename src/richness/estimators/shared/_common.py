@@ -15,7 +15,7 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, Sparse, blocks, stored_rows
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import Value, is_zero
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.uncertainty import (
     Faintness,
@@ -63,7 +63,7 @@ def common(members: Members, groups: Array, n_groups: int, options: Options) -> 
             )
         )
     order, starts = np.lexsort((members.rank, groups)), np.cumsum(sizes) - sizes
-    observed, note = np.zeros(n_groups, np.int64), np.zeros(n_groups, np.uint16)
+    observed, note = np.zeros(n_groups, np.int64), np.zeros(n_groups, NOTE_DTYPE)
     figures = np.full((4, n_groups), np.nan)
     for size in np.unique(sizes[sizes > 0]):
         alike = np.flatnonzero(sizes == size)
@@ -78,7 +78,7 @@ def common(members: Members, groups: Array, n_groups: int, options: Options) -> 
     figures[:, observed == 0] = np.c_[[0, np.nan, 0, np.nan]]
     figures[:, empty | too_small] = np.nan
     gaps = flags({Note.EMPTY: empty, Note.TOO_SMALL: too_small})
-    note = np.where(gaps, gaps, np.where(observed, note, np.uint16(Note.NONE_SHARED)))
+    note = np.where(gaps, gaps, np.where(observed, note, NOTE_DTYPE(Note.NONE_SHARED)))
     return Common._make([observed, *figures, sizes, note])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from richness._counts.arrays import Array
 from richness.estimators._engine.algebra import ratio
-from richness.estimators._engine.notes import Note
+from richness.estimators._engine.notes import NOTE_DTYPE, Note
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.records import Estimator, symbols_of
 from richness.estimators._engine.uncertainty import fit
@@ -99,7 +99,7 @@ class Collector:
         self.observed: Array = np.empty(len(pairs), dtype)
         self.figures = np.empty((4, len(pairs)))
         self.coverage = np.empty(len(pairs))
-        self.note = np.empty(len(pairs), np.uint16)
+        self.note = np.empty(len(pairs), NOTE_DTYPE)
 
     def result(self, census: Array | bool = False) -> Estimate:
         """Blank what can't be estimated."""
@@ -125,7 +125,7 @@ def estimate(
     depth = depth_for({s for e in estimators for s in symbols_of(e.formula)}, options.cutoff)
     full = np.minimum(*pairs.both(pairs.members.fraction == 1))
     censuses = [full & ("fraction" in estimator.options) for estimator in estimators]
-    collectors = [Collector(pairs, is_joint=bool(each.own_depth)) for each in estimators]
+    collectors = [Collector(pairs, is_joint=each.has_own_interval) for each in estimators]
     ordered = pairs if options.interval == "analytic" else pairs.in_rank_order()
     for positions, block in ordered.blocks(depth):
         for estimator, census, out in zip(estimators, censuses, collectors, strict=True):
@@ -142,7 +142,7 @@ def _fit_block(
         coverage = _formulas.coverage(classes.symbols["Z"], classes.symbols["T11"])
     else:
         classes, coverage = block.classes(options.small_sample), block.coverage
-    if estimator.own_depth:
+    if estimator.has_own_interval:
         out.figures[:, at], note = estimator.formula(block.pairs, options.level)
     else:
         out.figures[:, at], note = fit(estimator, classes, block.pairs.faintness, census, options)
@@ -158,7 +158,7 @@ _COUNTED = ("D", "f1p", "f2p", "fp1", "fp2", "f11", "f12", "f21", "f22", "M", "n
 def summarize(pairs: Pairs, options: Options) -> Summary:
     counts = np.empty((len(_COUNTED), len(pairs)), np.int64)
     shares = np.empty((5, len(pairs)))
-    note = np.empty(len(pairs), np.uint16)
+    note = np.empty(len(pairs), NOTE_DTYPE)
     for positions, block in pairs.blocks(depth_for(["M"], options.cutoff)):
         symbols = block.classes(cutoff=options.cutoff).symbols
         s = SimpleNamespace(**symbols)

@@ -16,7 +16,7 @@ from richness._counts.pairs import PairBlock, pair_blocks
 from richness._counts.tally import Assemblages, tally
 from richness._counts.totals import row_squares, row_sums
 from richness.estimators._engine.algebra import ratio
-from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
+from richness.estimators._engine.notes import LOW_COVERAGE, NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import (
     MOST_RESULTS,
     RESULT_BYTES,
@@ -197,7 +197,7 @@ def data_notes(symbols: dict[str, Array], coverage: Array) -> Array:
             Note.LOW_COVERAGE: coverage < LOW_COVERAGE,
         }
     )
-    return np.where(symbols["D"] == 0, np.uint16(Note.NONE_SHARED), notes)
+    return np.where(symbols["D"] == 0, NOTE_DTYPE(Note.NONE_SHARED), notes)
 
 
 def _count(count: Array) -> Array:

@@ -11,7 +11,7 @@ from richness._counts.tally import Assemblages, tally
 from richness._counts.totals import row_squares, row_sums
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import ratio
-from richness.estimators._engine.notes import Note
+from richness.estimators._engine.notes import NOTE_DTYPE, Note
 from richness.estimators._engine.options import Options
 from richness.estimators.shared._estimates import Collector, Estimate
 from richness.estimators.shared._indices import morisita, overlap, richness, shared_share
@@ -49,7 +49,7 @@ def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[
             result.figures[:, at] = estimates[i], se[i, at], *limits[:, i].clip(0, 1)
             result.observed[at], result.coverage[at] = observed[i], block.coverage
             notes = data_notes(symbols, block.coverage)
-            result.note[at] = np.where(np.isnan(estimates[i]), np.uint16(Note.TOO_SMALL), notes)
+            result.note[at] = np.where(np.isnan(estimates[i]), NOTE_DTYPE(Note.TOO_SMALL), notes)
     return {name: result.result() for name, result in out.items()}
 
 

@@ -11,7 +11,7 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, blocks
 from richness._counts.pairs import pair_blocks
 from richness.estimators._calibrated.estimates import check_level
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.records import Fit
 from richness.estimators._turnover import intervals
 from richness.estimators._turnover.joint import MEASURES, WIDTH, Joint
@@ -72,7 +72,7 @@ def turnover(pairs: Pairs, level: float) -> dict[str, Turnover]:
         np.empty((len(MEASURES), len(pairs))),
         np.empty((4, len(MEASURES), len(pairs))),
     )
-    note = np.empty(len(pairs), np.uint16)
+    note = np.empty(len(pairs), NOTE_DTYPE)
     for at, joint in tracked(_joints(pairs), len(pairs), "Pairs", lambda step: len(step[0])):
         figures[..., at] = own = intervals.figures(joint, level)
         observed[:, at], note[at] = joint.observed, _notes(joint, own[0])
@@ -85,11 +85,11 @@ def turnover(pairs: Pairs, level: float) -> dict[str, Turnover]:
 
 
 def one_measure(pairs: Pairs, name: str, level: float) -> Fit:
-    figures, note = np.empty((4, len(pairs))), np.empty(len(pairs), np.uint16)
+    figures, note = np.empty((4, len(pairs))), np.empty(len(pairs), NOTE_DTYPE)
     for at, joint in _joints(pairs):
         own = intervals.figures(joint, level)
         figures[:, at], note[at] = own[:, MEASURES.index(name)], _notes(joint, own[0])
-    return Fit(figures, note & np.uint16(Note.STRAINED))
+    return Fit(figures, note & NOTE_DTYPE(Note.STRAINED))
 
 
 def calibrated(pairs: Pairs, level: float) -> Fit:

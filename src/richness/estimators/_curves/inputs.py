@@ -17,7 +17,7 @@ from richness._counts.totals import row_sums
 from richness.estimators._curves import analytic, bootstrap, jackknife
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.statistics import Statistic
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import CurveOptions, Options
 from richness.estimators._engine.records import choose
 from richness.estimators._richness import estimates
@@ -25,7 +25,7 @@ from richness.estimators._richness.methods import ESTIMATORS
 
 
 @dataclass
-class Surveys:
+class CurveInputs:
     """Those that have a Chao estimate are `known`, and have curves."""
 
     assemblages: Assemblages
@@ -133,7 +133,7 @@ class Surveys:
     def footnotes(self) -> Array:
         """The notes that hold for every figure of an assemblage."""
         too_few = self.options.needs_samples & self.known & ~self.by_samples
-        estimated = self.chao.note & np.uint16(Note.SINGLETONS_ESTIMATED | Note.FALLBACK)
+        estimated = self.chao.note & NOTE_DTYPE(Note.SINGLETONS_ESTIMATED | Note.FALLBACK)
         return np.asarray(flags({Note.TAKEN_AS_INDEPENDENT: too_few}) | estimated)
 
 
