@@ -37,3 +37,22 @@ def test_blocks_cover_a_large_matrix():
     classes = tally(Assemblages(matrix), 2).classes
     assert np.array_equal(classes[:, 1], (matrix == 2).sum(axis=1))
     assert np.array_equal(totals.pool_rows(matrix, np.zeros(700, int), 1)[0], matrix.sum(axis=0))
+
+
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("depth", [2, 30])
+@pytest.mark.parametrize("shape", [(9_001, 300), (3, 600_000), (0, 5), (5, 0)])
+def test_tally_adds_up_blocks_of_rows_and_of_columns(order, depth, shape):
+    matrix = np.asarray(np.random.default_rng(0).geometric(0.3, shape) - 1, order=order)
+    matrix[-1:, :260] = 255
+    matrix[:1, -1:] = 10**15
+    result = tally(Assemblages(matrix), depth)
+    assert np.array_equal(result.total, matrix.sum(axis=1))
+    for count in (1, depth):
+        assert np.array_equal(result.classes[:, count - 1], (matrix == count).sum(axis=1))
+    assert np.array_equal(result.classes[:, -1], (matrix > depth).sum(axis=1))
+
+
+@pytest.mark.parametrize("row", [[128, 128], [2] * 128, [250, 2, 2, 2], [255] * 257 + [1]])
+def test_a_total_just_beyond_a_narrow_type_does_not_wrap_around(row):
+    assert tally(Assemblages(np.array([row])), 2).total.tolist() == [sum(row)]

@@ -48,8 +48,13 @@ def row_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[slice]:
 def cell_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[Array]:
     """The stored cells a block at a time, as they lie in memory."""
     cells = stored(matrix)
-    cells = cells.T if abs(cells.strides[0]) < abs(cells.strides[-1]) else cells
+    if is_stored_by_columns(cells):
+        cells = cells.T
     return (cells[block] for block in blocks(len(cells), cells[:1].size, budget))
+
+
+def is_stored_by_columns(cells: Array) -> bool:
+    return abs(cells.strides[0]) < abs(cells.strides[-1])
 
 
 def side_by_side(parts: Iterable[Array], shape: tuple[int, int]) -> Array:

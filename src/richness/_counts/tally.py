@@ -1,20 +1,33 @@
-"""Frequency counts: how many species were seen once, twice, and so on."""
+"""The species totals of assemblages, and how many species were seen once, twice, and so on."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
-from richness._counts.arrays import Array, Data, Matrix, Sparse, blocks, row_blocks
+from richness._counts.arrays import (
+    Array,
+    Data,
+    Matrix,
+    Sparse,
+    blocks,
+    is_stored_by_columns,
+    row_blocks,
+)
 from richness._counts.samples import SampleCounts
 from richness._counts.singletons import Singletons, with_singletons
 from richness._counts.spectrum import Spectrum
-from richness._counts.threads import in_threads
+from richness._counts.threads import in_threads, n_threads
 from richness._counts.totals import row_squares, row_sums
 
 _BLOCK_CELLS = 2**19
+_MOST_BLOCK_ROWS = 2**13
+_MOST_BLOCK_CLASSES = 2**17
+"""These two keep a block's tally small beside its cells, where a table is stored by columns."""
 _DEEPEST_COMPARED = 24
 """Up to this depth, one comparison for each class is quicker than a histogram."""
 
@@ -55,6 +68,7 @@ class Assemblages:
 
     @cached_property
     def total(self) -> Array:
+        """The sum of each assemblage's counts."""
         counts = self.counts
         return counts.sum(counts.counts) if isinstance(counts, Spectrum) else row_sums(counts)
 
@@ -85,22 +99,25 @@ class Tally:
 
 def tally(assemblages: Assemblages, depth: int, rows: Array | None = None) -> Tally:
     """Count the species seen 1 to `depth` times, and those seen more often, in all or some rows."""
-    counts, units = assemblages.counts, assemblages.units
+    counts = assemblages.counts
     if isinstance(counts, np.ndarray):
         table = _tally_dense(counts, depth, rows)
     elif isinstance(counts, Spectrum):
         table = _tally_spectrum(counts if rows is None else counts[rows], depth)
     else:
         table = _tally_sparse(counts if rows is None else counts[rows], depth)
+    chosen = slice(None) if rows is None else rows
     if assemblages.singletons:
-        exact = assemblages.singletons.estimate[slice(None) if rows is None else rows]
-        table = table + np.outer(exact - table[:, 1], np.arange(depth + 2) < 2)
+        # The counts hold the estimated singletons rounded. Put back what the rounding took.
+        remainder = assemblages.singletons.estimate[chosen] - table[:, 1]
+        table = table.astype(float)
+        table[:, :2] += remainder[:, None]
     total = table[:, 0]
-    n = total if units is None else units if rows is None else units[rows]
+    n = total if assemblages.units is None else assemblages.units[chosen]
     return Tally(assemblages.data, table[:, 1:], total, n)
 
 
-# Each of these gives a table of the total, and then the classes.
+# The functions `_tally_*` return a row for each assemblage: its total, and then its classes.
 
 
 def _tally_spectrum(spectrum: Spectrum, depth: int) -> Array:
@@ -113,12 +130,12 @@ def _tally_spectrum(spectrum: Spectrum, depth: int) -> Array:
 def _tally_sparse(totals: Sparse, depth: int) -> Array:
     table = np.empty((totals.shape[0], depth + 2), np.int64)
 
-    def count(run: slice) -> None:
-        bounds = totals.indptr[run.start : run.stop + 1]
-        cells, lengths = totals.data[bounds[0] : bounds[-1]], np.diff(bounds)
-        table[run] = _histograms(
-            np.arange(len(lengths)).repeat(lengths), cells, len(lengths), depth
-        )
+    def count(block: slice) -> None:
+        bounds = totals.indptr[block.start : block.stop + 1]
+        cells = totals.data[bounds[0] : bounds[-1]]
+        n_rows = len(bounds) - 1
+        rows = np.arange(n_rows).repeat(np.diff(bounds))
+        table[block] = _histograms(rows, cells, n_rows, depth)
 
     in_threads(count, row_blocks(totals))
     table[:, 0] = row_sums(totals)
@@ -126,42 +143,90 @@ def _tally_sparse(totals: Sparse, depth: int) -> Array:
 
 
 def _tally_dense(totals: Array, depth: int, rows: Array | None) -> Array:
-    """In blocks that fit the cache and lie together in memory, so each cell is fetched once."""
-    n_rows, n_species = totals.shape[0] if rows is None else len(rows), totals.shape[1]
-    by_columns = rows is None and abs(totals.strides[0]) < abs(totals.strides[1])
-    runs = list(blocks(n_rows, 128 if by_columns else n_species, _BLOCK_CELLS))
-    table = np.zeros((n_rows, depth + 2), np.int64)
-
-    def count(run: slice) -> None:
-        part = totals[run if rows is None else rows[run]]
-        for columns in blocks(n_species, len(part), _BLOCK_CELLS):
-            table[run] += _tally_block(part[:, columns], depth)
-
-    in_threads(count, runs)
-    return table
-
-
-def _tally_block(cells: Array, depth: int) -> Array:
-    largest = int(cells.max(initial=0))
-    cells = cells.astype(np.min_scalar_type(largest), copy=False)
-    if depth > _DEEPEST_COMPARED:
-        table = _histograms(np.arange(len(cells))[:, None], cells, len(cells), depth)
+    """Tally in blocks that fit the cache and lie together in memory, to fetch each cell once."""
+    n_rows = len(totals) if rows is None else len(rows)
+    n_species = totals.shape[1]
+    if rows is None and is_stored_by_columns(totals):
+        row_slices = _tall_blocks(n_rows, depth)
     else:
-        above = np.zeros((depth + 2, len(cells)), np.int64)
-        for count in range(min(depth + 1, largest)):
-            above[count] = _count_along_rows(cells > count)
-        table = np.column_stack([above[-1], (above[:-1] - above[1:]).T])
-    table[:, 0] = cells.sum(axis=1, dtype=np.min_scalar_type(min(largest * cells.shape[1], 2**63)))
+        row_slices = blocks(n_rows, n_species, _BLOCK_CELLS)
+    table = np.empty((n_rows, depth + 2), np.int64)
+
+    def count(block: slice) -> None:
+        part = totals[block] if rows is None else totals[rows[block]]
+        parts = (part[:, columns] for columns in blocks(n_species, len(part), _BLOCK_CELLS))
+        if depth > _DEEPEST_COMPARED:
+            table[block] = _tally_by_histograms(parts, len(part), depth)
+        else:
+            table[block] = _tally_by_comparisons(parts, len(part), depth)
+
+    in_threads(count, row_slices)
     return table
 
 
-def _count_along_rows(mask: Array) -> Array:
-    narrow = np.min_scalar_type(mask.shape[1])
-    bits = np.bitwise_count(np.packbits(mask, axis=1)) if mask.flags.c_contiguous else mask
-    return np.asarray(bits.view(np.uint8).sum(axis=1, dtype=narrow))
+def _tall_blocks(n_rows: int, depth: int) -> Iterator[slice]:
+    """Cut the rows of a table that is stored by columns into few blocks, as many for each thread.
+
+    The taller a block, the more of its cells lie together in memory, but the larger its tally.
+    """
+    most_rows = min(_MOST_BLOCK_ROWS, ceil(_MOST_BLOCK_CLASSES / (depth + 2)))
+    n_blocks = max(1, ceil(n_rows / most_rows))
+    if n_blocks > 1:
+        n_blocks += -n_blocks % n_threads()
+    return blocks(n_rows, 1, ceil(n_rows / n_blocks))
+
+
+def _tally_by_histograms(parts: Iterable[Array], n_rows: int, depth: int) -> Array:
+    """Tally some rows, which come in blocks of columns, with a histogram of each block."""
+    table = np.zeros((n_rows, depth + 2), np.int64)
+    total = np.zeros(n_rows, np.int64)
+    for part in parts:
+        cells, largest = _in_narrowest_type(part)
+        table += _histograms(np.arange(n_rows)[:, None], cells, n_rows, depth)
+        total += _narrow_row_sums(cells, at_most=largest * cells.shape[1])
+    table[:, 0] = total
+    return table
+
+
+def _tally_by_comparisons(parts: Iterable[Array], n_rows: int, depth: int) -> Array:
+    """Tally some rows, which come in blocks of columns, by counting the cells above each count."""
+    above = np.zeros((depth + 1, n_rows), np.int64)
+    total = np.zeros(n_rows, np.int64)
+    for part in parts:
+        cells, largest = _in_narrowest_type(part)
+        for count in range(min(depth + 1, largest)):
+            above[count] += _count_in_rows(cells > count)
+        # Only the few cells above `depth` can be large, so the sums often fit a narrow type.
+        width = cells.shape[1]
+        n_large = min(int(above[depth].max()), width)
+        at_most = n_large * largest + (width - n_large) * min(depth, largest)
+        total += _narrow_row_sums(cells, at_most)
+    return np.vstack([total, above[:-1] - above[1:], above[-1]]).T
+
+
+def _in_narrowest_type(cells: Array) -> tuple[Array, int]:
+    """Return whole numbers in the type that is quickest to compare and add, and their largest."""
+    largest = int(cells.max(initial=0))
+    return cells.astype(np.min_scalar_type(largest), copy=False), largest
+
+
+def _count_in_rows(mask: Array) -> Array:
+    """Count the True cells of each row. Where rows lie together, their bits are counted at once."""
+    if mask.flags.c_contiguous:
+        counts = np.bitwise_count(np.packbits(mask, axis=1))
+    else:
+        counts = mask.view(np.uint8)
+    return _narrow_row_sums(counts, at_most=mask.shape[1])
+
+
+def _narrow_row_sums(cells: Array, at_most: int) -> Array:
+    """Sum each row in the narrowest type that holds `at_most`, in which NumPy adds quickest."""
+    dtype = np.min_scalar_type(min(at_most, 2**63))
+    return np.asarray(cells.sum(axis=1, dtype=dtype), np.int64)
 
 
 def _histograms(rows: Array, counts: Array, n_rows: int, depth: int) -> Array:
+    """Count in each row the cells that hold 0, 1, …, `depth`, and more than that."""
     width = depth + 2
     bins = np.minimum(counts.astype(np.int64, copy=False), depth + 1)
     bins += rows * width
