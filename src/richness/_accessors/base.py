@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
 from richness._counts.arrays import Data
-from richness._tables.containers.dispatch import Source, apply
+from richness._tables.community import Community
 from richness._tables.labelling.comparison import Comparison, compare
-from richness._tables.pooling.survey import Finish
+from richness._tables.read import Needs, Source, read
 from richness._tables.reading.layout import (
     By,
     DeclaredData,
@@ -97,7 +97,7 @@ class Accessor(Generic[Result]):
 
     def _apply(
         self,
-        finish: Finish[Any],
+        finish: Callable[[Community], Any],
         takes: Sequence[Data],
         by: By,
         between: By = None,
@@ -105,9 +105,17 @@ class Accessor(Generic[Result]):
         covariates: Mapping[Hashable, bool] | None = None,
     ) -> Result:
         """`finish` may run in a dask task, so it must not refer to `self`."""
-        result: Result = apply(
-            finish, self._source, self._layout, takes, by, between, keeps_samples, covariates
+        covariates = covariates or {}
+        needs = Needs(
+            takes=takes,
+            by=by,
+            compares=between is not None,
+            between=between,
+            samples=keeps_samples,
+            covariates=tuple(name for name in covariates if covariates[name]),
+            outside_covariates=tuple(name for name in covariates if not covariates[name]),
         )
+        result: Result = read(self._source, self._layout, needs).apply(finish)
         return result
 
     def _compare(

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from richness._accessors.base import Accessor, Result
-from richness._tables.pooling.survey import Survey
+from richness._tables.community import Community
 from richness._tables.reading.layout import By
 from richness.estimators._curves import results, shares
 from richness.estimators._curves.arguments import (
@@ -60,15 +60,15 @@ class CurveMethods(Accessor[Result]):
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
         m = None if sizes is None else check_sizes("sizes", sizes)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             curves = results.curve(survey.assemblages, orders, m, options)
             names = ("estimate", "se", "lower", "upper", "coverage", "kind", "note")
             columns = {name: getattr(curves, name) for name in names}
             columns |= (
                 {} if m is None else results.at_reference_sample(survey.assemblages, orders, len(m))
             )
-            return survey.with_effort(
-                survey.labels.report_curves(columns, curves.n, order_index(orders), m)
+            return with_effort(
+                survey, survey.labels.report_curves(columns, curves.n, order_index(orders), m)
             )
 
         return self._apply(finish, EITHER, by, keeps_samples=options.needs_samples)
@@ -107,7 +107,7 @@ class CurveMethods(Accessor[Result]):
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
         m = check_standard(n, coverage)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             labels = survey.labels
             found = results.standardize(
                 survey.assemblages, orders, m, coverage, options, labels.name
@@ -150,7 +150,7 @@ class CurveMethods(Accessor[Result]):
         """
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             found = results.hill(survey.assemblages, orders, options)
             return survey.labels.report(found, "assemblages", order_index(orders))
 
@@ -187,7 +187,7 @@ class CurveMethods(Accessor[Result]):
         """
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             found = shares.completeness(CurveInputs(survey.assemblages, options), orders)
             return survey.labels.report(found, "assemblages", order_index(orders))
 
@@ -217,7 +217,7 @@ class CurveMethods(Accessor[Result]):
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
         check_coverage(coverage)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             surveys = CurveInputs(survey.assemblages, options)
             found = shares.evenness(surveys, orders, coverage, survey.labels.name)
             return survey.labels.report(found, "assemblages", order_index(orders))
@@ -245,10 +245,18 @@ class CurveMethods(Accessor[Result]):
         """
         check_share("completeness", completeness)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             return survey.labels.report(results.effort(survey.assemblages, completeness))
 
         return self._apply(finish, EITHER, by)
+
+
+def with_effort(community: Community, result: Any, over_samples: bool = False) -> Any:
+    """Tell plots what a result's `n` counts."""
+    if not community.data_is_assumed:
+        counts_samples = over_samples or community.data == "incidence"
+        result.attrs["effort"] = "samples" if counts_samples else "individuals"
+    return result
 
 
 def order_index(orders: list[float]) -> pd.Index[Any]:

@@ -11,11 +11,11 @@ from richness._accessors.base import Result
 from richness._accessors.curves import CurveMethods, order_index
 from richness._base.messages import say
 from richness._base.problems import listing, warn
+from richness._tables.community import Community
 from richness._tables.labelling.comparison import Comparison, PairChoice, pair_choice
 from richness._tables.modelling.formula import Formula
 from richness._tables.modelling.model import Model
 from richness._tables.modelling.variables import Given, as_frame
-from richness._tables.pooling.survey import Survey
 from richness._tables.reading.layout import By, Names
 from richness.estimators._curves import ratios
 from richness.estimators._curves.adjustment import Adjust, check_adjust
@@ -70,11 +70,11 @@ class InferenceMethods(CurveMethods[Result]):
         m, adjust, pairs = check_standard(n, coverage), check_adjust(adjust), pair_choice(pairs)
 
         def finish(comparison: Comparison) -> Any:
-            survey = comparison.survey
+            survey = comparison.community
             a, b, groups, labels = comparison.rows(pairs, len(orders))
             surveys = CurveInputs(survey.assemblages, options)
             if interval is None:
-                survey.point_to_samples()
+                survey.warn_of_unused_samples()
             each = ratios.standardized(
                 surveys, orders, m, coverage, comparison.groups, survey.labels.name
             )
@@ -123,12 +123,12 @@ class InferenceMethods(CurveMethods[Result]):
         m = check_standard(n, coverage)
         model = Model(Formula.parse(formula), as_frame(covariates), cluster, level)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             surveys = CurveInputs(survey.assemblages, options)
             each = ratios.standardized(surveys, orders, m, coverage, None, survey.labels.name)
             known, matrix = model.design(survey, each)
             found = model.fit(survey, known, matrix, each, np.eye(matrix.shape[1]))
-            if not survey.is_rehearsal and np.isnan(found.se).any():
+            if not survey.is_placeholder and np.isnan(found.se).any():
                 _warn_of_untested(matrix.columns[np.flatnonzero(np.isnan(found.se[:, 0]))])
             lowest = np.full_like(found.se, np.fmin.reduce(each.coverage[:, 0]))
             columns = {k: v.T[None] for k, v in (found._asdict() | {"coverage": lowest}).items()}
@@ -164,7 +164,7 @@ class InferenceMethods(CurveMethods[Result]):
         m = check_standard(n, coverage)
         model = Model(Formula.parse(formula), as_frame(covariates), cluster, level)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             surveys = CurveInputs(survey.assemblages, options)
             each = ratios.standardized(surveys, orders, m, coverage, None, survey.labels.name)
             known, matrix = model.design(survey, each)

@@ -12,9 +12,9 @@ import pandas as pd
 from richness._base.problems import TableError, first_few, listing, refusal, show
 from richness._counts.arrays import Array
 from richness._counts.tally import tally
-from richness._tables.containers.dispatch import read
+from richness._tables.community import Community
 from richness._tables.labelling.labels import labelled
-from richness._tables.pooling.survey import Survey
+from richness._tables.read import Needs, read
 from richness._tables.reading import names
 from richness._tables.reading.layout import By, Layout, Missing, Names, PerAssemblage
 from richness.estimators._misidentification import one_observer, several_observers
@@ -150,19 +150,20 @@ class Misidentification:
                 species = "index"
             if sample is None and "observer" in known:
                 sample = "observer"
-        survey = read(table, Layout(species, sample, count, missing=missing), ["incidence"], by)
-        counts = tally(survey.assemblages, 1)
+        layout = Layout(species, sample, count, missing=missing)
+        community = read(table, layout, Needs(takes=["incidence"], by=by)).compute()
+        counts = tally(community.assemblages, 1)
         checks = [
             (counts.n < 2, "A calibration needs at least two observers"),
             (counts.total == counts.observed, "The observers have no name in common"),
         ]
         for wrong, cause in checks:
             if wrong.any():
-                places = (survey.labels.name(int(row)) for row in np.flatnonzero(wrong))
+                places = (community.labels.name(int(row)) for row in np.flatnonzero(wrong))
                 raise TableError(f"{cause}, in {first_few(places, wrong.sum())}.")
         per_observer = counts.total / counts.n
         e = several_observers.rate(counts.observed, per_observer, counts.n)
-        rate, plot, team = (_like(x, survey.labels.index) for x in (e, per_observer, counts.n))
+        rate, plot, team = (_like(x, community.labels.index) for x in (e, per_observer, counts.n))
         return cls(rate=rate, observers="several")._calibrated_on(plot, team)
 
 
@@ -180,15 +181,15 @@ def _refuse_tests(tests: pd.DataFrame, cause: str, is_labelled: bool) -> None:
         raise TableError(f"{cause}: {first_few(cases, len(tests), '; ')}.")
 
 
-def rates_for(error: Errors, survey: Survey) -> tuple[Rates, bool]:
+def rates_for(error: Errors, community: Community) -> tuple[Rates, bool]:
     """Each assemblage's rates, and whether they are those of several observers."""
     fields, several = _fields(error)
-    n, needed = survey.assemblages.units, survey.assemblages.total > 0
-    e, r, plot, team = (survey.labels.align("error", value, needed, 0) for value in fields)
+    n, needed = community.assemblages.units, community.assemblages.total > 0
+    e, r, plot, team = (community.labels.align("error", value, needed, 0) for value in fields)
     if several and n is not None:
         differ = np.flatnonzero(needed & (n > 1) & (team > 0) & (team != n))
         if len(differ):
-            cases = (f"{n[i]} for {team[i]:g} in {survey.labels.name(int(i))}" for i in differ)
+            cases = (f"{n[i]} for {team[i]:g} in {community.labels.name(int(i))}" for i in differ)
             raise refusal(
                 "The survey's samples must be the calibration's observers, but their "
                 "numbers differ: {}.\nName the observers with {sample}.",

@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 
 from richness._accessors.base import Result
+from richness._accessors.curves import with_effort
 from richness._accessors.inference import InferenceMethods
 from richness._accessors.misidentification import Errors, rates_for
 from richness._counts.tally import tally
-from richness._tables.containers.dispatch import explain
-from richness._tables.pooling.survey import Survey
+from richness._tables.community import Community
+from richness._tables.read import Needs, explain
 from richness._tables.reading.layout import By, PerAssemblage
 from richness._tables.reading.report import Reading
 from richness.estimators._curves.arguments import Sizes, check_sizes
@@ -100,7 +101,9 @@ class RichnessAccessor(InferenceMethods[Result]):
         Left out: 'year' (not needed).
         """
         names = [name for name in method_names(method) or () if not hasattr(InferenceMethods, name)]
-        return explain(self._source, self._layout, kinds_for(ESTIMATORS, names or None), by)
+        return explain(
+            self._source, self._layout, Needs(takes=kinds_for(ESTIMATORS, names or None), by=by)
+        ).reading
 
     @documented
     def misidentified(
@@ -129,7 +132,7 @@ class RichnessAccessor(InferenceMethods[Result]):
         """
         options = Options(level, n_boot=n_boot, rng=rng)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             results = misidentified(survey.assemblages, *rates_for(error, survey), options)
             return survey.labels.report_methods(results)
 
@@ -177,7 +180,7 @@ class RichnessAccessor(InferenceMethods[Result]):
         m = None if sizes is None else check_sizes("sizes", sizes)
         settling.check(over, m, options)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             assemblages = survey.assemblages
             chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
             found = settling.accumulate(
@@ -185,8 +188,8 @@ class RichnessAccessor(InferenceMethods[Result]):
             )
             index = pd.Index([each.name for each in chosen], name="method")
             columns = dict(zip(found._fields[1:], found[1:], strict=True))
-            return survey.with_effort(
-                survey.labels.report_curves(columns, found.n, index, m), over == "samples"
+            return with_effort(
+                survey, survey.labels.report_curves(columns, found.n, index, m), over == "samples"
             )
 
         takes = kinds_for(ESTIMATORS, names, fraction is not None)
@@ -213,7 +216,7 @@ class RichnessAccessor(InferenceMethods[Result]):
         """
         options = Options(cutoff=cutoff)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             return survey.labels.report(estimates.summarize(survey.assemblages, options))
 
         return self._apply(finish, EITHER, by)
@@ -237,7 +240,7 @@ class RichnessAccessor(InferenceMethods[Result]):
         options = Options(cutoff=cutoff)
         names = [*(f"f{i}" for i in range(1, cutoff + 1)), "abundant"]
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             classes = tally(survey.assemblages, options.cutoff).classes
             return survey.labels.wrap(dict(zip(names, classes.T, strict=True)))
 
@@ -253,7 +256,7 @@ class RichnessAccessor(InferenceMethods[Result]):
     ) -> Result:
         names = method_names(methods)
 
-        def finish(survey: Survey) -> Any:
+        def finish(survey: Community) -> Any:
             assemblages, labels = survey.assemblages, survey.labels
             chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
             results = estimates.estimate(assemblages, chosen, options, survey.fraction(fraction))

@@ -14,8 +14,8 @@ from richness._accessors.curves import order_index
 from richness._base.messages import message_of
 from richness._base.problems import TableError, refusal
 from richness._counts.arrays import Data
-from richness._tables.containers.dispatch import explain
 from richness._tables.labelling.comparison import Comparison, PairChoice, pair_choice
+from richness._tables.read import Needs, explain
 from richness._tables.reading.layout import By, PerAssemblage
 from richness._tables.reading.report import Reading
 from richness.estimators._beta import partition
@@ -88,12 +88,14 @@ class SharedAccessor(Accessor[Result]):
         takes = kinds_for([*ESTIMATORS, *INDICES], names or None)
         try:
             return explain(
-                self._source, self._layout, takes, by, [] if between is None else between
-            )
+                self._source,
+                self._layout,
+                Needs(takes=takes, by=by, compares=True, between=between),
+            ).reading
         except TableError as error:
             if between is not None:
                 raise
-            reading = explain(self._source, self._layout, takes, by)
+            reading = explain(self._source, self._layout, Needs(takes=takes, by=by)).reading
             return replace(reading, doubts=(*reading.doubts, message_of(error)))
 
     @documented
@@ -235,13 +237,13 @@ class SharedAccessor(Accessor[Result]):
         names = pd.Index(partition.MEASURES, name="measure")
 
         def finish(comparison: Comparison) -> Any:
-            survey, labels, count = comparison.survey, comparison.labels, comparison.n_groups
+            survey, labels, count = comparison.community, comparison.labels, comparison.n_groups
             members, owners = survey.present, comparison.groups[survey.present]
             if chosen is not None:
                 a, b, _, labels = comparison.rows(chosen, len(orders) * len(names))
                 members, owners, count = np.append(a, b), np.tile(np.arange(len(a)), 2), len(a)
             if interval is None and n_boot:
-                survey.point_to_samples()
+                survey.warn_of_unused_samples()
             sets = partition.Partition(survey.assemblages, members, owners, count, options)
             found = partition.beta(
                 sets, orders, coverage, chosen is not None, labels.name, survey.labels.name
@@ -312,7 +314,7 @@ class SharedAccessor(Accessor[Result]):
         names, pairs = method_names(methods), pair_choice(pairs)
 
         def finish(comparison: Comparison) -> Any:
-            data = comparison.survey.assemblages.data
+            data = comparison.community.assemblages.data
             estimators = choose(ESTIMATORS, names, data, fraction is not None)
             chosen, labels = comparison.pairs(pairs, len(estimators), fraction)
             results = _estimates.estimate(chosen, estimators, options)

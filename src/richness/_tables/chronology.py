@@ -1,8 +1,9 @@
-"""The order in time of labels that are text, which sorts "after" before "before"."""
+"""Decide whether a key is a time, and find its order. Sorted as text, "after" precedes "before"."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,20 +24,39 @@ _STAGES = [
         "post|after|nachher|despues|depois|apres",
     )
 ]
+_TIME_WORD = re.compile("^(year|month|week|day|date|time|period)|(year|month|week|day|time)s?$")
+_GLANCE = 200
+"""So many labels are enough to show that a key is not a time."""
 
 
 class Chronology(NamedTuple):
     ranks: Array | None
-    """Of each label. None if the labels' own order is as good as any."""
+    """Each label's place in time. None if the labels' own order is as good as any."""
     is_time: bool
     is_sure: bool = True
+    """Whether no other order in time is plausible."""
+
+
+def is_time(values: pd.Index[Any] | pd.Series[Any]) -> bool:
+    """Whether a key is a time, by its heading or its labels. This is `chronology`'s answer."""
+    if names.is_time_heading(values.name):
+        return True
+    labels = pd.Index(values, tupleize_cols=False).dropna().unique()
+    if len(labels) > _GLANCE and not chronology(labels[:_GLANCE]).is_time:
+        return False
+    return chronology(labels).is_time
+
+
+def are_stages(labels: pd.Index[Any]) -> bool:
+    """Whether distinct labels are stages, such as "before" and "after", and not of the calendar."""
+    return bool(_stages(dates.texts_of(labels)))
 
 
 def chronology(labels: pd.Index[Any]) -> Chronology:
-    """Of distinct labels."""
+    """Find whether some distinct labels are times, and their order in time."""
     texts, is_named = dates.texts_of(labels), names.is_time_heading(labels.name)
     if len(texts) < 2:
-        return Chronology(None, is_named or labels.dtype.kind == "M")
+        return Chronology(None, is_named or _is_time_scale(labels))
     if orders := [_ranks(times) for times in dates.readings(labels).values()]:
         return Chronology(orders[0], True, all(np.array_equal(orders[0], o) for o in orders))
     for known in (_MONTHS, _SEASONS):
@@ -48,6 +68,18 @@ def chronology(labels: pd.Index[Any]) -> Chronology:
     if numbers := _serial_numbers(texts):
         return Chronology(_ranks(labels.map(numbers)), is_named)
     return Chronology(None, is_named, not is_named or _sort_by_year(texts))
+
+
+def _is_time_scale(labels: pd.Index[Any]) -> bool:
+    """Whether labels are dates, or numbers under a heading such as "years_since_fire"."""
+    if labels.dtype.kind == "M" or labels.inferred_type in ("date", "period"):
+        return True
+    return labels.dtype.kind in "iuf" and _mentions_time(labels.name)
+
+
+def _mentions_time(heading: Hashable) -> bool:
+    words = (word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", str(heading)))
+    return any(_TIME_WORD.search(word) for word in words)
 
 
 def _ranks(values: pd.Index[Any]) -> Array:

@@ -111,12 +111,12 @@ def count_distinct(keys: Sequence[Key]) -> int:
     return len(combinations(keys, len(keys[0].codes))[1][0])
 
 
-def join(keys: Sequence[Key]) -> Key:
-    """One key for the combinations of several, in order of appearance."""
+def join(keys: Sequence[Key], sort: bool = False) -> Key:
+    """One key for the combinations of several, in order of appearance or in the keys' order."""
     if len(keys) == 1:
         return keys[0]
     sorted_codes, parts = combinations(keys, len(keys[0].codes))
-    codes, order = pd.factorize(sorted_codes)
+    codes, order = pd.factorize(sorted_codes, sort=sort)
     labels = index_of((key.labels, part[order]) for key, part in zip(keys, parts, strict=True))
     return Key(codes, labels, keys[0].axis)
 

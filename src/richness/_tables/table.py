@@ -19,6 +19,8 @@ from richness.estimators._engine.options import RESULT_BYTES
 if TYPE_CHECKING:
     import dask.array
 
+    from richness._tables.possible_keys import PossibleKeys
+
 
 @dataclass(frozen=True)
 class Chunks:
@@ -83,6 +85,8 @@ class Table:
     """The names in `ignore` that have been found."""
     covariates: Sequence[Key] = ()
     """Those that were asked for, apart from any that are keys."""
+    possible_keys: Callable[[], PossibleKeys] | None = None
+    """Finds the keys that could have been chosen in a DataFrame."""
 
 
 @dataclass(frozen=True)

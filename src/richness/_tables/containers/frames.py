@@ -34,11 +34,13 @@ from richness._tables.keys import (
     positional,
 )
 from richness._tables.labelling.labels import FrameLabels
+from richness._tables.possible_keys import PossibleKeys
 from richness._tables.reading import describe_layout, exclude_columns, facts, names
 from richness._tables.reading.block import Block
 from richness._tables.reading.detection import Detector, Plan
 from richness._tables.reading.fields import SIDES, Field, Fields, Side, other
 from richness._tables.reading.layout import EACH_SAMPLE, Request, as_list, is_list, is_word
+from richness._tables.reading.report import NOT_NEEDED
 from richness._tables.table import Headings, Places, Table
 
 _VALUES = "(values)"
@@ -76,6 +78,11 @@ def read_groupby(grouped: Grouped, request: Request) -> Table:
 
 def read_frame(frame: pd.DataFrame, request: Request) -> Table:
     return _Reader(frame, request).table()
+
+
+def plan_of(frame: pd.DataFrame, request: Request) -> Plan:
+    """The layout that a frame would be read in."""
+    return _Reader(frame, request).plan
 
 
 def _is_sorted(key: Field) -> bool:
@@ -148,7 +155,7 @@ class _Reader:
         self.covariates = [
             fields.require(n, "formula") for n in request.covariates if n not in named
         ]
-        described = [*self.covariates, *filter(None, map(fields.find, request.no_counts))]
+        described = [*self.covariates, *filter(None, map(fields.find, request.outside_covariates))]
         exclude_columns.covariates(
             fields, [each for each in described if each not in (*keys, *samples)]
         )
@@ -172,7 +179,7 @@ class _Reader:
         self.block.drop_non_counts()
         self._doubt_keys()
         self.block.warn_of_measurements()
-        if self.request.explains:
+        if not self.request.in_parts:
             self._report_unused()
         keys = self._group_keys()
         for key in self.by:
@@ -194,7 +201,12 @@ class _Reader:
             ranks=next(map(self._key, self.fields.named(names.is_rank, self.plan.side)), None),
             ignored=(*self.ignored, *self.block.ignored),
             covariates=[self._key(each) for each in self.covariates],
+            possible_keys=self._possible_keys,
         )
+
+    def _possible_keys(self) -> PossibleKeys:
+        plan = replace(self.plan, counts=self.block.columns)
+        return PossibleKeys(self.fields, lambda: plan)
 
     def _heading(self, position: int) -> Hashable:
         return self.fields.column_names[self.block.columns[position]]
@@ -221,12 +233,15 @@ class _Reader:
                 )
 
     def _report_unused(self) -> None:
+        if len(self.plan.counts) == len(self.fields.column_names):
+            return
         used = [*self.plan.species, *self.detector.keys, *filter(None, self._sample_fields)]
         for test in (names.is_status, names.is_rank):
             used += self.fields.named(test, "index")
+        used += self.covariates
         taken = {*self.plan.counts, *self.fields.aside, *(f.position for f in used if f.is_column)}
         unused = (name for i, name in enumerate(self.fields.column_names) if i not in taken)
-        leave_out(unused, "not needed")
+        leave_out(unused, NOT_NEEDED)
 
     def _likely_samples(self) -> list[Hashable]:
         if not self.fields.named(names.is_place, "index"):

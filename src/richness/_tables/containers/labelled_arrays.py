@@ -21,7 +21,7 @@ from richness._tables.containers.labelled_groups import Groups
 from richness._tables.containers.variables import VARIABLE, Found, require, species_name
 from richness._tables.keys import ENTRIES, ROWS, Key, factorize, positional
 from richness._tables.labelling.labels import DatasetLabels
-from richness._tables.pooling.survey import is_binary
+from richness._tables.pooling.data_kind import is_binary
 from richness._tables.reading import drop_totals, measurements, names
 from richness._tables.reading.cleaning import exclude_entries
 from richness._tables.reading.describe_layout import list_ends

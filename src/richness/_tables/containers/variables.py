@@ -15,6 +15,7 @@ from richness._counts.arrays import narrowed
 from richness._tables.reading import names, taxa
 from richness._tables.reading.exclude_columns import IGNORED
 from richness._tables.reading.layout import Request, as_list, is_list, is_word
+from richness._tables.reading.report import NOT_NEEDED
 
 VARIABLE = "variable"
 """The dimension along which a Dataset's variables become assemblages."""
@@ -40,7 +41,7 @@ def as_array(
             raise refusal("The values of a DataArray are its counts, so leave {count} out.")
         return source, request, Found([])
     keys = [*request.by, *(request.between or ()), *as_list(layout.sample)]
-    keys += [*request.covariates, *request.no_counts]
+    keys += [*request.covariates, *request.outside_covariates]
     keys += [] if is_list(layout.species) else [layout.species]
     ignored = tuple(name for name in source.data_vars if name in layout.ignored)
     leave_out(ignored, IGNORED)
@@ -63,7 +64,7 @@ def as_array(
             "with {count}, or list several that are alike.",
             listing(chosen),
         )
-    leave_out([name for name in source.data_vars if name not in chosen], "not needed")
+    leave_out([name for name in source.data_vars if name not in chosen], NOT_NEEDED)
     found = Found(chosen, bool(species), ignored)
     if species:
         request = replace(request, layout=replace(layout, species=VARIABLE))

@@ -15,9 +15,9 @@ from richness._base.problems import TableError, first_few, listing, refusal, war
 from richness._counts.arrays import Array
 from richness._tables import dates
 from richness._tables.chronology import Chronology, chronology
+from richness._tables.community import Community
 from richness._tables.keys import ROWS, Key, factorize, index_of, join, levels_of
 from richness._tables.labelling.labels import Labels, free_name
-from richness._tables.pooling.survey import Survey
 from richness._tables.reading.layout import PerAssemblage, is_word
 from richness.estimators.shared._pairs import Members, Pairs, check_size
 
@@ -39,7 +39,7 @@ def pair_choice(choice: Any) -> PairChoice:
 
 @dataclass(frozen=True)
 class Comparison:
-    survey: Survey
+    community: Community
     groups: Array
     """The group of each assemblage. Only those of one group are compared."""
     n_groups: int
@@ -61,8 +61,8 @@ class Comparison:
         a, b, _, labels = self.rows(choice, n_methods)
         used = np.zeros(len(self.groups) + 1, bool)
         used[a] = used[b] = True
-        fractions = self.survey.fraction(fraction, used[:-1])
-        return Pairs.pick(self.survey.assemblages, a, b, fractions), labels
+        fractions = self.community.fraction(fraction, used[:-1])
+        return Pairs.pick(self.community.assemblages, a, b, fractions), labels
 
     def rows(self, choice: PairChoice, n_methods: int) -> tuple[Array, Array, Array, Labels]:
         """Each pair's assemblages, with −1 for one that the table lacks; its group; the labels."""
@@ -82,8 +82,8 @@ class Comparison:
 
     def groups_of_members(self) -> tuple[Members, Array]:
         """The assemblages that the table has, and their groups."""
-        rows = self.survey.present
-        return Members.pick(self.survey.assemblages, rows), self.groups[rows]
+        rows = self.community.present
+        return Members.pick(self.community.assemblages, rows), self.groups[rows]
 
     def _all(self, n_methods: int) -> tuple[Array, Array]:
         """In the order of SciPy's condensed distance matrices."""
@@ -151,10 +151,10 @@ def _in_order(level: Key, found: Chronology) -> Array:
     return level.codes if ranks is None else ranks[level.codes]
 
 
-def compare(survey: Survey, between_is_named: bool) -> Comparison:
+def compare(community: Community, between_is_named: bool) -> Comparison:
     keys, units = (
-        [replace(key, axis=ROWS) for key in survey.grouping.keys],
-        survey.assemblages.units,
+        [replace(key, axis=ROWS) for key in community.grouping.keys],
+        community.assemblages.units,
     )
     compared, held = ([key for key in keys if key.compared == side] for side in (True, False))
     if not compared:
@@ -167,10 +167,10 @@ def compare(survey: Survey, between_is_named: bool) -> Comparison:
         )
     members, flags = join(compared), [key.compared for key in keys]
     if held:
-        groups = join(held)
-        labels = survey.labels.of_groups(groups.labels, flags)
-        return Comparison(survey, groups.codes, len(groups), labels, members)
+        groups = join(held, sort=True)
+        labels = community.labels.of_groups(groups.labels, flags)
+        return Comparison(community, groups.codes, len(groups), labels, members)
     if len(members.codes) == 1:
         raise TableError(f"There is nothing to compare {listing(members.labels)} with.")
-    labels = survey.labels.of_groups(None, flags)
-    return Comparison(survey, np.zeros(len(members.codes), np.intp), 1, labels, members)
+    labels = community.labels.of_groups(None, flags)
+    return Comparison(community, np.zeros(len(members.codes), np.intp), 1, labels, members)

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from richness._base.messages import Option, say
-from richness._base.problems import TableError, listing, needs, refusal, show, warn
+from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
+from richness._tables.chronology import is_time
+from richness._tables.community import Community
 from richness._tables.keys import ROWS, combinations, factorize
 from richness._tables.labelling.labels import free_name
 from richness._tables.modelling import variables
 from richness._tables.modelling.formula import Formula
 from richness._tables.pooling.covariates import SEVERAL
-from richness._tables.pooling.survey import Survey
-from richness._tables.reading import names
 from richness._tables.reading.layout import Names, as_list
 from richness.estimators._curves.ratios import Standardized
 from richness.estimators._engine.notes import Note
@@ -49,48 +49,51 @@ class Model:
     def from_table(self) -> dict[Hashable, bool]:
         return {name: name not in self.given for name in self.names}
 
-    def design(self, survey: Survey, each: Standardized) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def design(self, community: Community, each: Standardized) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The variables and the design matrix, both by the assemblages' numbers."""
-        index = survey.labels.index
+        index = community.labels.index
         if index is None:
             raise refusal(SEVERAL)
-        known = variables.collect(survey, self.given, self.names)
-        if survey.is_rehearsal and not len(index):
+        known = variables.collect(community, self.given, self.names)
+        if community.is_placeholder and not len(index):
             return known, pd.DataFrame(index=known.index)
-        if not survey.is_rehearsal:
-            known = known.loc[_usable(survey, each)]
+        if not community.is_placeholder:
+            known = known.loc[_usable(community, each)]
         _require(len(known), FEWEST, "a regression")
         matrix = self.formula.matrix(known.set_axis(index.to_flat_index()[known.index]))
         return known, matrix.set_axis(known.index)
 
     def fit(
         self,
-        survey: Survey,
+        community: Community,
         known: pd.DataFrame,
         matrix: pd.DataFrame,
         each: Standardized,
         contrasts: Array,
     ) -> ContrastTests:
-        if survey.is_rehearsal:
+        if community.is_placeholder:
             return ContrastTests._make(np.full((5, len(contrasts), each.estimate.shape[1]), np.nan))
-        with needs("regress", "Regression"):
-            from statsmodels.regression.linear_model import OLS
         rows = known.index.to_numpy()
         design, response = matrix.to_numpy(), np.log(each.estimate[rows])
         _require(len(rows), max(design.shape[1] + 1, FEWEST), f"fitting {listing(matrix.columns)}")
         scale = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
         design, contrasts = design / scale, contrasts / scale
         _check_rank(design, matrix.columns)
-        coefficients = OLS(response, design).fit(method="qr").params.reshape(design.shape[1], -1)
+        basis, triangle = np.linalg.qr(design)
+        coefficients = np.linalg.solve(triangle, basis.T @ response)
         residuals, least = response - design @ coefficients, np.nan_to_num(each.variance[rows])
-        found = standard_errors(design, residuals, least, self._clusters(survey, known), contrasts)
+        found = standard_errors(
+            design, residuals, least, self._clusters(community, known), contrasts
+        )
         return found.test(contrasts @ coefficients, self.level)
 
-    def beside_keys(self, survey: Survey, taken: Sequence[str], times: int) -> dict[str, Array]:
+    def beside_keys(
+        self, community: Community, taken: Sequence[str], times: int
+    ) -> dict[str, Array]:
         """The formula's other variables, as assemblages × so many `times`."""
-        keys = [name for key in survey.grouping.keys for name in key.labels.names]
-        every = variables.collect(survey, self.given, self.names).reindex(
-            range(survey.grouping.size)
+        keys = [name for key in community.grouping.keys for name in key.labels.names]
+        every = variables.collect(community, self.given, self.names).reindex(
+            range(community.grouping.size)
         )
         return {
             str(free_name(name, taken)): every[name].to_numpy()[:, None].repeat(times, axis=1)
@@ -98,9 +101,9 @@ class Model:
             if name not in keys
         }
 
-    def _clusters(self, survey: Survey, known: pd.DataFrame) -> Array | None:
+    def _clusters(self, community: Community, known: pd.DataFrame) -> Array | None:
         if self.cluster is None:
-            _warn_of_repeats(survey, known)
+            _warn_of_repeats(community, known)
         if not (named := as_list(self.cluster)):
             return None
         codes, _ = combinations((factorize(known[n], n, ROWS) for n in named), len(known))
@@ -123,8 +126,8 @@ def _require(count: int, least: int, what: str) -> None:
         )
 
 
-def _usable(survey: Survey, each: Standardized) -> Array:
-    present, index = survey.present, survey.labels.index
+def _usable(community: Community, each: Standardized) -> Array:
+    present, index = community.present, community.labels.index
     assert index is not None
     is_known = np.isfinite(each.estimate[present]).all(axis=1)
     if not is_known.all():
@@ -161,19 +164,20 @@ def _check_rank(design: Array, terms: pd.Index[Any]) -> None:
         )
 
 
-def _warn_of_repeats(survey: Survey, known: pd.DataFrame) -> None:
+def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
     """Of a key that groups the assemblages: a place over time, or one that a variable is of."""
-    assert survey.labels.index is not None
-    index = survey.labels.index[known.index]
+    assert community.labels.index is not None
+    index = community.labels.index[known.index]
+    times = [name for i, name in enumerate(index.names) if is_time(index.get_level_values(i))]
     for i, name in enumerate(index.names):
         codes, labels = pd.factorize(index.get_level_values(i), use_na_sentinel=False)
         if name in known or not FEWEST <= len(labels) < len(codes):
             continue
         others = [each for each in index.names if each != name]
-        is_revisited = not names.is_time_heading(name) and any(
-            names.is_time_heading(each) or (each in known and known[each].dtype.kind in "iufM")
-            for each in others
+        has_time_or_gradient = any(
+            each in times or (each in known and known[each].dtype.kind in "iufM") for each in others
         )
+        is_revisited = name not in times and has_time_or_gradient
         if is_revisited or (known.groupby(codes).nunique() == 1).all().any():
             warn(
                 say(

@@ -11,7 +11,7 @@ import xarray as xr
 
 from richness._base.problems import listing, refusal, show
 from richness._tables.cells import blank_labels
-from richness._tables.pooling.survey import Survey
+from richness._tables.community import Community
 from richness._tables.reading.layout import EACH_SAMPLE
 
 Given: TypeAlias = "pd.DataFrame | pd.Series[Any] | xr.Dataset | xr.DataArray | None"
@@ -25,13 +25,13 @@ def as_frame(given: Given) -> pd.DataFrame:
     return pd.DataFrame(given)
 
 
-def collect(survey: Survey, given: pd.DataFrame, names: Sequence[Hashable]) -> pd.DataFrame:
+def collect(community: Community, given: pd.DataFrame, names: Sequence[Hashable]) -> pd.DataFrame:
     """A row for each assemblage that has every value, by its number. Only an empty one may not."""
-    index = survey.labels.index
+    index = community.labels.index
     assert index is not None
     keys = {name: index.get_level_values(i) for i, name in enumerate(index.names)}
-    columns: dict[Hashable, Any] = {**keys, **survey.covariates}
-    needed = survey.assemblages.total > 0
+    columns: dict[Hashable, Any] = {**keys, **community.covariates}
+    needed = community.assemblages.total > 0
     if outside := [name for name in names if name not in columns]:
         if shared := [name for name in given.columns if name in keys]:
             given = given.set_index(
@@ -49,11 +49,11 @@ def collect(survey: Survey, given: pd.DataFrame, names: Sequence[Hashable]) -> p
             )
         given = given[outside]
         given = given[~given.set_index(outside, append=True).index.duplicated()]
-        positions = survey.labels.positions("covariates", given.index, needed)
+        positions = community.labels.positions("covariates", given.index, needed)
         found = given.reset_index(drop=True).reindex(positions)
         columns |= {name: pd.Index(found[name]) for name in outside}
     complete = np.zeros(len(index), bool)
-    complete[survey.present] = True
+    complete[community.present] = True
     for name in names:
         blank = blank_labels(columns[name])
         if (blank & needed).any():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
@@ -66,6 +67,19 @@ class Fields:
             columns = (self.column(i) for i in self.notable if i not in self.aside)
             found += [column for column in columns if test(column.name)]
         return [each for each in found if not names.is_foreign(each.name)] or found
+
+    @cached_property
+    def by_name(self) -> dict[Hashable, Field]:
+        """The levels and columns that a user can name. A column hides a level of its name."""
+        levels = [*self.levels("index"), *self.levels("columns")]
+        found: dict[Hashable, Field] = {}
+        for level in levels:
+            if level.name is not None:
+                found.setdefault(level.name, level)
+        for name, positions in self._positions.items():
+            if len(positions) == 1:
+                found[name] = self.column(positions[0])
+        return found
 
     def axis(self, side: Side) -> pd.Index[Any]:
         return self.frame.index if side == "index" else self.frame.columns

@@ -110,36 +110,35 @@ class Layout:
         return declared
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
-    """What one method call needs from a table."""
+    """An analysis's `Needs`, settled for one table and its declared layout."""
 
     layout: Layout
     kind: Data | None
+    """None if the cells are to tell."""
     by: list[Grouper]
     between: list[Grouper] | None = None
-    """The keys that `.shared` compares: empty if the table is to tell."""
-    in_parts: bool = False
-    """Whether the frame is only a part of some long records, and can't speak for the rest."""
-    latin: bool | None = None
-    """Whether the species have scientific names, if a part has been told."""
-    explains: bool = False
-    """Whether species and samples are to be counted, though no estimate would need that."""
+    """The keys to compare: None if nothing is compared, and empty if the table is to tell."""
     keeps_samples: bool = False
     """Whether the counts of each sample are wanted beside the totals."""
+    keeps_labels: bool = False
+    """Whether a lazy table must keep its species' labels."""
     covariates: tuple[Hashable, ...] = ()
     """The keys, columns or coordinates whose value in each assemblage is wanted."""
-    no_counts: tuple[Hashable, ...] = ()
-    """Those that are known from elsewhere. If the table has them too, they are no species."""
-
-    @property
-    def needs_samples(self) -> bool:
-        return self.kind != "abundance" or self.keeps_samples
+    outside_covariates: tuple[Hashable, ...] = ()
+    """The variables that are known from elsewhere. Columns of these names are not species."""
+    in_parts: bool = False
+    """Whether the frame is one partition of some long records, which may not be like the rest."""
+    latin: bool | None = None
+    """Whether the species have scientific names, if that was decided for all partitions."""
+    describes: bool = False
+    """Whether the partitions must count their species and samples for a `Reading`."""
 
     @property
     def keeps_species(self) -> bool:
         """Whether a lazy table's totals must tell the species apart."""
-        return self.between is not None or self.keeps_samples
+        return self.between is not None or self.keeps_samples or self.keeps_labels
 
     def means_each_sample(self, key: object, exists: bool) -> bool:
         """Whether a key is the word for "each sample", rather than a field that `exists`."""

@@ -6,8 +6,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from richness._base.messages import plural
 from richness._base.problems import Remark, listing
 from richness._counts.arrays import Data
+
+NOT_NEEDED = "not needed"
+SINGLETONS_REPLACED = "replaced by an estimate"
+"""Two reasons for leaving something out that are no choice about the species."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,30 +61,38 @@ class Reading:
 
 
 def lines(reading: Reading) -> list[str]:
-    """All but the doubts, a line each."""
+    """The reading without its doubts, as lines of text."""
     form = "A wide table" if reading.form == "wide" else "Long records"
-    groups = f"{reading.n_assemblages:,} assemblage{'s' * (reading.n_assemblages != 1)}"
     samples = "not told apart"
     if reading.n_samples is not None:
         samples = f"{reading.n_samples:,}, {reading.samples_in}"
-    reasons: dict[str, list[Hashable]] = {}
-    for label, why in reading.left_out.items():
-        reasons.setdefault(why, []).append(label)
+    found = []
+    if reading.format:
+        found.append(f"Format: {reading.format}.")
     return [
-        *([f"Format: {reading.format}."] if reading.format else []),
-        f"{form} of {reading.data} data, in {groups}.",
+        *found,
+        f"{form} of {reading.data} data, in {plural(reading.n_assemblages, 'assemblage')}.",
         f"Species: {reading.n_species:,}, {reading.species_in}.",
         f"Counts: {reading.counts_in}.",
         f"Samples: {samples}.",
-        *(f"Left out: {listing(labels)} ({why})." for why, labels in reasons.items()),
+        *left_out_lines(reading.left_out),
     ]
 
 
+def left_out_lines(left_out: dict[Hashable, str]) -> list[str]:
+    """A line for each reason, with what was left out for it."""
+    by_reason: dict[str, list[Hashable]] = {}
+    for label, reason in left_out.items():
+        by_reason.setdefault(reason, []).append(label)
+    return [f"Left out: {listing(labels)} ({reason})." for reason, labels in by_reason.items()]
+
+
 def left_out_of(remarks: Iterable[Remark]) -> dict[Hashable, str]:
-    """The first reason given for each."""
+    """Each label that the remarks leave out, with the first reason given for it."""
     reasons: dict[Hashable, str] = {}
-    for label, why in (each for remark in remarks for each in remark.left_out):
-        reasons.setdefault(label, why)
+    for remark in remarks:
+        for label, reason in remark.left_out:
+            reasons.setdefault(label, reason)
     return reasons
 
 

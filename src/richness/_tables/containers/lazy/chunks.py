@@ -11,43 +11,38 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise, product
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import dask.array
+import dask.base
 import numpy as np
 import pandas as pd
 import xarray as xr
-from dask.base import compute
 from dask.delayed import Delayed, delayed
 
 from richness._base.problems import Remark, TableError, holding_remarks, pass_on
 from richness._counts.arrays import Array, Matrix, nonzero, row_blocks
 from richness._counts.records import add_up
 from richness._tables.cells import array_cells, dense
-from richness._tables.containers.lazy.ending import (
+from richness._tables.community import Community
+from richness._tables.containers.lazy.finalize import (
     FAN_IN,
-    Findings,
+    CellSummary,
     gather,
-    insist,
-    perform,
-    rehearse,
+    infer_meta,
+    require_declared_kind,
+    run_in_task,
 )
 from richness._tables.keys import ENTRIES, Key, compress
 from richness._tables.pooling import sums
+from richness._tables.pooling.data_kind import Meaning, holds_frequencies, meaning_of, needs_samples
 from richness._tables.pooling.denoising import Rarest
+from richness._tables.pooling.pool import Design, build_community
 from richness._tables.pooling.sums import Samples
-from richness._tables.pooling.survey import (
-    Design,
-    Finish,
-    Meaning,
-    Survey,
-    conclude,
-    holds_frequencies,
-    meaning_of,
-)
 from richness._tables.reading.layout import Request
 from richness._tables.table import Grouping, Table, group
 
+Analysis: TypeAlias = Callable[[Community], xr.Dataset]
 Run: TypeAlias = tuple[int, int]
 """Where a chunk starts and stops along one axis."""
 Region: TypeAlias = tuple[Run, ...]
@@ -59,7 +54,7 @@ Form: TypeAlias = tuple[dict[Hashable, int], list[str]]
 class _Part:
     """Some chunks, added up."""
 
-    findings: Findings
+    summary: CellSummary
     open: Array
     """Rows of bin, species and sum, for the assemblages that other chunks have more of."""
     closed: list[Array]
@@ -78,6 +73,7 @@ class _Plan:
     shape: tuple[int, ...]
     species: Array
     n_species: int
+    species_labels: pd.Index[Any] | None
     nameless: Array | None
     uncounted: Array | None
     design: Design
@@ -106,23 +102,37 @@ class _Plan:
         owners = self.samples.assemblage.ravel()
         return np.bincount(owners if taken is None else owners[taken], minlength=self.grouping.size)
 
-    def survey(self, findings: Findings, closed: list[Array], taken: Array | None) -> Survey:
+    def community(
+        self, summary: CellSummary, closed: list[Array], taken: Array | None
+    ) -> Community:
         counted = self.count_samples(taken)
         size, request = self.grouping.size, self.request
         known = self.samples.roster(long=False) if self.samples and self.keeps_samples else None
         counts = gather(closed, (size, self.n_species), request.keeps_species, known)
-        pooled = findings.pooled(counts, size, self.meaning, counted, request, long=False)
-        return conclude(pooled, request.layout, self.design)
+        pooled = summary.pooled(
+            counts,
+            size=size,
+            meaning=self.meaning,
+            samples=counted,
+            species=self.species_labels,
+            request=request,
+            long=False,
+        )
+        return build_community(pooled, request.layout, self.design)
 
 
-def apply(finish: Finish[xr.Dataset], table: Table, request: Request) -> xr.Dataset:
+def apply(table: Table, request: Request, analysis: Analysis) -> xr.Dataset:
+    """The result of an analysis, with dask arrays for its variables."""
     assert table.chunks is not None
     plan, shared, roots = _graph(table, request)
     binary = table.chunks.data.dtype.kind == "b"
     none_taken = None if request.layout.missing == "raise" else np.empty(0, np.intp)
-    assumed = Findings(rarest=Rarest(ones=int(binary)), binary=binary)
-    template = rehearse(finish, partial(plan.survey, assumed, [], none_taken))
-    result = delayed(partial(_end, finish, _form(template)))(shared, roots)
+    assumed = CellSummary(rarest=Rarest(ones=int(binary)), binary=binary)
+    data_is_assumed = request.kind is None and plan.samples is not None
+    template = infer_meta(
+        analysis, partial(plan.community, assumed, [], none_taken), data_is_assumed
+    )
+    result = delayed(partial(_end, analysis, _form(template)))(shared, roots)
     for name in _computed(template):
         form = template[name].variable
         cells = dask.array.from_delayed(result[name], form.shape, form.dtype)  # type: ignore[no-untyped-call]
@@ -130,10 +140,10 @@ def apply(finish: Finish[xr.Dataset], table: Table, request: Request) -> xr.Data
     return template
 
 
-def survey(table: Table, request: Request) -> Survey:
+def compute(table: Table, request: Request) -> Community:
     """Compute the totals now."""
     plan, _, roots = _graph(table, request)
-    return _survey(plan, list(compute(*roots)))  # type: ignore[no-untyped-call]
+    return _community(plan, list(dask.base.compute(*roots)))  # type: ignore[no-untyped-call]
 
 
 def _graph(table: Table, request: Request) -> tuple[_Plan, Delayed, list[Delayed]]:
@@ -173,7 +183,9 @@ def _doubt(doubt: Callable[[Array], None], corner: object) -> _Part:
     with holding_remarks() as remarks:
         if cells.size:
             doubt(array_cells(cells.reshape(-1, cells.shape[-1])))
-    return _Part(Findings(), np.empty((3, 0), np.int64), [], np.empty(0, np.intp), tuple(remarks))
+    return _Part(
+        CellSummary(), np.empty((3, 0), np.int64), [], np.empty(0, np.intp), tuple(remarks)
+    )
 
 
 def _computed(result: xr.Dataset) -> list[Hashable]:
@@ -189,7 +201,9 @@ def _plan(table: Table, request: Request, regions: list[Region]) -> _Plan:
     shape, layout = table.chunks.data.shape, request.layout
     grouping = group(table.keys, table.cells.shape, table.complete)
     nameless = sums.nameless_species(table, layout.missing)
-    samples = sums.find_samples(table, grouping) if request.needs_samples else None
+    samples = None
+    if needs_samples(request, may_be_binary=True):
+        samples = sums.find_samples(table, grouping)
     counted = samples.count(samples.taken(None), grouping.size) if samples else None
     meaning = meaning_of(table, layout, request.kind or "abundance", counted)
     by_sample = bool(
@@ -207,6 +221,7 @@ def _plan(table: Table, request: Request, regions: list[Region]) -> _Plan:
         shape,
         table.species.codes,
         len(table.species),
+        table.species.labels if request.keeps_labels else None,
         nameless,
         table.uncounted,
         Design.of(table, grouping),
@@ -255,7 +270,7 @@ def _read(
     )
     table, blanks = sums.zeroed(table, plan.request.layout.missing)
     # A chunk's species are only numbers, so advice can't name them as it does for a wide table.
-    findings = Findings.check(replace(table, long=True), plan.meaning)
+    summary = CellSummary.check(replace(table, long=True), plan.meaning)
     if plan.meaning == "detections":
         table = replace(table, cells=table.cells > 0)
     taken = np.empty(0, np.intp)
@@ -273,8 +288,8 @@ def _read(
     records = _records(totals, bins, species)
     if plan.by_sample:  # The samples of one assemblage must be closed together.
         records = iter([np.concatenate([np.empty((3, 0), np.int64), *records], axis=1)])
-    parts = [_close(plan, _Part(Findings(), each, [], taken[:0]), span) for each in records]
-    return _joined([_Part(findings, np.empty((3, 0), np.int64), [], taken), *parts])
+    parts = [_close(plan, _Part(CellSummary(), each, [], taken[:0]), span) for each in records]
+    return _joined([_Part(summary, np.empty((3, 0), np.int64), [], taken), *parts])
 
 
 def _within(grouping: Grouping, rows: Array, entries: Array) -> tuple[Grouping, Array]:
@@ -294,7 +309,7 @@ def _records(totals: Matrix, bins: Array, species: Array) -> Iterator[Array]:
 
 def _joined(parts: list[_Part]) -> _Part:
     return _Part(
-        Findings.merge(part.findings for part in parts),
+        CellSummary.merge(part.summary for part in parts),
         np.concatenate([part.open for part in parts], axis=1),
         [each for part in parts for each in part.closed],
         np.unique(np.concatenate([part.taken for part in parts])),
@@ -313,35 +328,33 @@ def _close(plan: _Plan, part: _Part, span: tuple[int, int] | None) -> _Part:
     first, last = plan.spans[:, plan.assemblage_of(part.open[0])]
     complete = (span[0] <= first) & (last <= span[1])
     bins, species, values = part.open[:, complete]
-    findings = part.findings
+    summary = part.summary
     if plan.by_sample:
-        findings = replace(findings, repeats=findings.repeats or bool((values > 1).any()))
+        summary = replace(summary, repeats=summary.repeats or bool((values > 1).any()))
     if plan.by_sample and not plan.keeps_samples:
         weights = None if plan.meaning == "detections" else values
         bins, species, values = add_up(plan.assemblage_of(bins), species, weights)
     closed = (bins, species, values) if plan.request.keeps_species else add_up(bins, values, None)
-    return _Part(findings, part.open[:, ~complete], [*part.closed, np.array(closed)], part.taken)
+    return _Part(summary, part.open[:, ~complete], [*part.closed, np.array(closed)], part.taken)
 
 
 def _form(result: xr.Dataset) -> Form:
     return dict(result.sizes), list(result.indexes.get("method", ()))
 
 
-def _survey(plan: _Plan, parts: list[_Part]) -> Survey:
+def _community(plan: _Plan, parts: list[_Part]) -> Community:
     whole, layout = _joined(parts), plan.request.layout
     taken = None if layout.missing == "raise" else whole.taken
-    insist(plan.assumed_binary in (None, whole.findings.only_ones))
+    require_declared_kind(plan.assumed_binary in (None, whole.summary.only_ones))
     if plan.meaning == "detections":
-        insist(not holds_frequencies(layout, plan.count_samples(taken), long=False))
+        require_declared_kind(not holds_frequencies(layout, plan.count_samples(taken), long=False))
     pass_on(remark for part in parts for remark in part.remarks)
-    return plan.survey(whole.findings, whole.closed, taken)
+    return plan.community(whole.summary, whole.closed, taken)
 
 
-def _end(
-    finish: Finish[xr.Dataset], form: Form, plan: _Plan, parts: list[_Part]
-) -> dict[Hashable, Array]:
-    result = perform(finish, partial(_survey, plan, parts))
+def _end(analysis: Analysis, form: Form, plan: _Plan, parts: list[_Part]) -> dict[Hashable, Array]:
+    result = run_in_task(analysis, partial(_community, plan, parts))
     if result.sizes.get("term") != form[0].get("term"):
         raise TableError("A level of the formula has only empty assemblages. Leave those out.")
-    insist(_form(result) == form)
+    require_declared_kind(_form(result) == form)
     return {name: result[name].to_numpy() for name in _computed(result)}

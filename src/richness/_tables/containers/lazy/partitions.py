@@ -7,17 +7,18 @@ apart, as the first record of each sample, which the last task reads as a table 
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import dask
+import dask.base
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-from dask.base import compute, is_dask_collection
+from dask.base import is_dask_collection
 from dask.dataframe.dispatch import concat
 from dask.delayed import Delayed, delayed
 from pandas.api.types import is_scalar
@@ -25,22 +26,28 @@ from pandas.api.types import is_scalar
 from richness._base.problems import Remark, TableError, holding_remarks, leave_out, listing, pass_on
 from richness._counts.arrays import Array
 from richness._counts.records import add_up
+from richness._tables.community import Community
 from richness._tables.containers import frames
 from richness._tables.containers.groups import is_grouper
-from richness._tables.containers.lazy.ending import (
+from richness._tables.containers.lazy.finalize import (
     FAN_IN,
-    Findings,
+    CellSummary,
     gather,
-    perform,
-    rehearse,
+    infer_meta,
+    run_in_task,
 )
+from richness._tables.description import Description
 from richness._tables.keys import Key, combinations
 from richness._tables.pooling import sums
-from richness._tables.pooling.survey import Design, Finish, Meaning, Survey, conclude, meaning_of
+from richness._tables.pooling.data_kind import Meaning, meaning_of, needs_samples
+from richness._tables.pooling.pool import Design, build_community
 from richness._tables.reading import cleaning, names, taxa
 from richness._tables.reading.cleaning import counted_species
 from richness._tables.reading.layout import Request, as_list
+from richness._tables.reading.report import NOT_NEEDED
 from richness._tables.table import Table, group
+
+Analysis: TypeAlias = Callable[[Community], pd.DataFrame]
 
 _RECORDS = pd.DataFrame(columns=["assemblage", "species", "sample", "count"], dtype=np.int64)
 _CLOSED = pd.DataFrame(columns=["assemblage", "column", "value", "repeats"], dtype=np.int64)
@@ -50,13 +57,15 @@ _CLOSED = pd.DataFrame(columns=["assemblage", "column", "value", "repeats"], dty
 class _Design:
     """What some partitions say apart from their counts."""
 
-    findings: Findings
+    summary: CellSummary
     rows: pd.DataFrame
     """The first record of each sample of each assemblage."""
     hashes: Array
     """Their assemblage and sample."""
     species: Array
     """Their hashes in order of appearance, if the totals are to tell them apart."""
+    species_labels: pd.Index[Any] | None
+    """The label of each of those, if the analysis needs it."""
     named: pd.DataFrame
     """The first record of each species, for as many as are searched for doubts."""
     remarks: tuple[Remark, ...] = ()
@@ -87,26 +96,36 @@ def _require_names(keys: Iterable[object]) -> None:
         raise TypeError("On a dask DataFrame, keys are names. Make a column of this one first.")
 
 
-def apply(finish: Finish[pd.DataFrame], source: dd.DataFrame, request: Request) -> dd.DataFrame:
+def apply(source: dd.DataFrame, request: Request, analysis: Analysis) -> dd.DataFrame:
+    """The result of an analysis, as a dask DataFrame of one partition."""
     request, meaning, meta, design, closed = _graph(source, request)
-    nothing = _Design(Findings(), meta, np.empty((2, 0), np.int64), np.empty(0, np.int64), meta)
-    template = rehearse(finish, partial(_survey, request, meaning, nothing, _CLOSED))
+    nothing = _Design(
+        summary=CellSummary(),
+        rows=meta,
+        hashes=np.empty((2, 0), np.int64),
+        species=np.empty(0, np.int64),
+        species_labels=_quietly(meta, request).species.labels if request.keeps_labels else None,
+        named=meta,
+    )
+    empty = partial(_community, request, meaning, nothing, _CLOSED)
+    template = infer_meta(analysis, empty, data_is_assumed=request.kind is None)
     # Older releases of dask hand `map_partitions` a delayed argument as it is, uncomputed.
     with dask.config.set({"dataframe.convert-string": False}):
         box = dd.from_delayed([delayed(_boxed)(design)], meta=_boxed(None).iloc[:0])
-    end = partial(_end, finish, request, meaning)
+    end = partial(_end, analysis, request, meaning)
     result: dd.DataFrame = closed.repartition(npartitions=1).map_partitions(
         end, box, meta=template.iloc[:0], enforce_metadata=False
     )
     return result
 
 
-def survey(source: dd.DataFrame, request: Request) -> tuple[Table, int, Survey]:
-    """Compute now: a table with all samples, the number of species if asked for, and the totals."""
-    request, meaning, _, design, closed = _graph(source, request)
-    whole, *parts = compute(design, *closed.to_delayed())  # type: ignore[no-untyped-call]
-    found = _survey(request, meaning, whole, pd.concat(parts))
-    return _quietly(whole.rows, request), len(whole.species), found
+def compute(source: dd.DataFrame, request: Request) -> tuple[Description, Community]:
+    """Read the table now, and count its species and samples as well."""
+    request, meaning, _, design, closed = _graph(source, replace(request, describes=True))
+    whole, *parts = dask.base.compute(design, *closed.to_delayed())  # type: ignore[no-untyped-call]
+    community = _community(request, meaning, whole, pd.concat(parts))
+    samples = _quietly(whole.rows, request)
+    return Description(samples, request, n_species=len(whole.species)), community
 
 
 def _quietly(frame: pd.DataFrame, request: Request) -> Table:
@@ -126,8 +145,8 @@ def _graph(
     request = replace(request, in_parts=True)
     with holding_remarks():
         read_columns, species = frames.columns_read(source._meta, request)
-    if request.explains:
-        leave_out(source.columns.delete(read_columns), "not needed")
+    if request.describes:
+        leave_out(source.columns.delete(read_columns), NOT_NEEDED)
     source = source[list(source.columns[read_columns])]
     table = _quietly(source._meta, request)
     counted = np.zeros(0) if table.samples else None
@@ -167,24 +186,24 @@ def _read(
     request: Request, meaning: Meaning, frame: pd.DataFrame, latin: bool | None
 ) -> tuple[_Design, pd.DataFrame]:
     with holding_remarks() as remarks:
-        table = frames.read_frame(frame, replace(request, explains=False))
+        table = frames.read_frame(frame, request)
         named = frame.iloc[_firsts(table.species.codes)[: cleaning.MOST_LABELS]]
         table = cleaning.clean_labels(table, replace(request, latin=latin))
     _refuse_totals(table)
     nameless = sums.nameless_species(table, request.layout.missing)
     table, _ = sums.zeroed(table, request.layout.missing)
-    findings = Findings.check(table, meaning)
-    wanted = request.kind == "incidence" or (request.kind is None and findings.binary)
-    wanted |= request.explains or request.keeps_samples
+    summary = CellSummary.check(table, meaning)
+    wanted = needs_samples(request, summary.binary) or request.describes
     samples = table.samples() if table.samples and wanted else []
     samples = [*samples, *table.covariates]  # So that one which varies leaves a record of each.
     places, _ = combinations([*table.keys, *samples], len(frame))
     first = _firsts(places)
     hashes = np.array([_hashes(keys, first) for keys in (table.keys, samples)])
     species = _label_hashes(table.species.labels)
-    listed = species[: None if request.keeps_species else 0]
-    if request.explains:
-        listed = species[counted_species(table)]
+    listed = np.full(len(species), request.keeps_species)
+    if request.describes:
+        listed = counted_species(table)
+    labels = table.species.labels[listed] if request.keeps_labels else None
 
     _, entries, values = sums.records(table, nameless)
     weights = None if meaning == "detections" else values
@@ -193,8 +212,17 @@ def _read(
     records = pd.DataFrame(
         dict(zip(_RECORDS, [assemblage, species[code], sample, counts], strict=True))
     )
-    design = _Design(findings, frame.iloc[first], hashes, listed, named, tuple(remarks))
-    return replace(design, ignored=frozenset(table.ignored)), records
+    design = _Design(
+        summary=summary,
+        rows=frame.iloc[first],
+        hashes=hashes,
+        species=species[listed],
+        species_labels=labels,
+        named=named,
+        remarks=tuple(remarks),
+        ignored=frozenset(table.ignored),
+    )
+    return design, records
 
 
 def _firsts(codes: Array) -> Array:
@@ -247,15 +275,28 @@ def _stacked(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return whole
 
 
+def _joined_labels(parts: list[Any]) -> pd.Index[Any]:
+    """An empty partition's labels may have another dtype, so they are left out."""
+    first, *others = [part for part in parts if len(part)] or parts[:1]
+    joined: pd.Index[Any] = first.append(others)
+    return joined
+
+
 def _merge(request: Request, designs: Sequence[_Design]) -> _Design:
     hashes = np.concatenate([design.hashes for design in designs], axis=1)
     first = ~pd.DataFrame(hashes.T).duplicated().to_numpy()
     named = _stacked([design.named for design in designs])
+    species = np.concatenate([design.species for design in designs])
+    is_new = ~pd.Index(species).duplicated()
+    labels = None
+    if request.keeps_labels:
+        labels = _joined_labels([design.species_labels for design in designs])[is_new]
     return _Design(
-        Findings.merge(design.findings for design in designs),
+        CellSummary.merge(design.summary for design in designs),
         _stacked([design.rows for design in designs]).iloc[first],
         hashes[:, first],
-        pd.unique(np.concatenate([design.species for design in designs])),
+        species[is_new],
+        labels,
         named.iloc[_firsts(_quietly(named, request).species.codes)[: cleaning.MOST_LABELS]],
         tuple(dict.fromkeys(remark for design in designs for remark in design.remarks)),
         frozenset().union(*(design.ignored for design in designs)),
@@ -285,7 +326,9 @@ def _join(closed: pd.DataFrame) -> pd.DataFrame:
     return closed.groupby(["assemblage", "column"], sort=False, as_index=False).sum()
 
 
-def _survey(request: Request, meaning: Meaning, design: _Design, closed: pd.DataFrame) -> Survey:
+def _community(
+    request: Request, meaning: Meaning, design: _Design, closed: pd.DataFrame
+) -> Community:
     table = _quietly(design.rows, request)
     pass_on(design.remarks)
     if len(design.rows):
@@ -295,9 +338,10 @@ def _survey(request: Request, meaning: Meaning, design: _Design, closed: pd.Data
         cleaning.check_species(named, request.layout)
         cleaning.check_keys(table)
     grouping = group(table.keys, table.cells.shape)
-    findings = replace(design.findings, repeats=bool(closed["repeats"].any()))
-    wanted = request.kind == "incidence" or (request.kind is None and findings.only_ones)
-    samples = sums.find_samples(table, grouping) if wanted or request.keeps_samples else None
+    summary = replace(design.summary, repeats=bool(closed["repeats"].any()))
+    samples = None
+    if needs_samples(request, summary.only_ones):
+        samples = sums.find_samples(table, grouping)
     counted = samples.count(samples.taken(None), grouping.size) if samples else None
 
     owners, columns, values, _ = closed.to_numpy().T
@@ -311,8 +355,16 @@ def _survey(request: Request, meaning: Meaning, design: _Design, closed: pd.Data
         rows = _numbered(owners, design.hashes[0], grouping.at(0, every))
     shape = grouping.size, len(design.species)
     counts = gather([np.array([rows, columns, values])], shape, request.keeps_species, sampled)
-    pooled = findings.pooled(counts, grouping.size, meaning, counted, request, long=True)
-    return conclude(pooled, request.layout, whole)
+    pooled = summary.pooled(
+        counts,
+        size=grouping.size,
+        meaning=meaning,
+        samples=counted,
+        species=design.species_labels,
+        request=request,
+        long=True,
+    )
+    return build_community(pooled, request.layout, whole)
 
 
 def _numbered(wanted: Array, hashes: Array, numbers: Array) -> Array:
@@ -324,11 +376,11 @@ def _numbered(wanted: Array, hashes: Array, numbers: Array) -> Array:
 
 
 def _end(
-    finish: Finish[pd.DataFrame],
+    analysis: Analysis,
     request: Request,
     meaning: Meaning,
     closed: pd.DataFrame,
     box: pd.DataFrame,
 ) -> pd.DataFrame:
     design = box["design"].iloc[0]
-    return perform(finish, partial(_survey, request, meaning, design, closed))
+    return run_in_task(analysis, partial(_community, request, meaning, design, closed))

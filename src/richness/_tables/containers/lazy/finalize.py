@@ -1,12 +1,14 @@
-"""What the parts of a table tell about the whole, and the task that ends every graph."""
+"""Merge what was found in the parts of a lazy table, and run the analysis in the last task."""
 
 from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from richness._base.problems import RichnessWarning, holding_remarks, pass_on, refusal
 from richness._counts import rules
@@ -14,17 +16,11 @@ from richness._counts.arrays import Array, Matrix, Sparse, stored
 from richness._counts.records import pool_records
 from richness._counts.samples import SampleCounts, SampleIndex
 from richness._counts.spectrum import Spectrum
+from richness._tables.community import Community, Result
 from richness._tables.pooling import validation
+from richness._tables.pooling.data_kind import Meaning, is_binary, kind_of_binary
 from richness._tables.pooling.denoising import Rarest
-from richness._tables.pooling.survey import (
-    Finish,
-    Meaning,
-    Pooled,
-    Result,
-    Survey,
-    is_binary,
-    kind_of_ones,
-)
+from richness._tables.pooling.pool import Pooled
 from richness._tables.reading.layout import Request
 from richness._tables.table import Table
 
@@ -33,8 +29,8 @@ FAN_IN = 8
 
 
 @dataclass(frozen=True)
-class Findings:
-    """What the cells are like."""
+class CellSummary:
+    """What some cells are like. The summaries of parts merge into that of the whole."""
 
     largest: float = 0
     total: float = 0
@@ -45,14 +41,14 @@ class Findings:
     """Whether some species has several records in one sample."""
 
     @classmethod
-    def check(cls, table: Table, meaning: Meaning) -> Findings:
+    def check(cls, table: Table, meaning: Meaning) -> CellSummary:
         cells = table.cells
         largest = validation.check_cells(table, meaning != "detections")
         binary = largest == 0 or (largest == 1 and is_binary(cells))
         return cls(largest, float(stored(cells).sum(dtype=float)), Rarest.of(cells), binary)
 
     @classmethod
-    def merge(cls, parts: Iterable[Findings]) -> Findings:
+    def merge(cls, parts: Iterable[CellSummary]) -> CellSummary:
         parts = list(parts)
         total = sum(part.total for part in parts)
         rules.check_total(np.array([total]), total)
@@ -71,25 +67,40 @@ class Findings:
     def pooled(
         self,
         counts: Matrix | Spectrum | SampleCounts,
+        *,
         size: int,
         meaning: Meaning,
         samples: Array | None,
+        species: pd.Index[Any] | None,
         request: Request,
         long: bool,
     ) -> Pooled:
-        """Where the cells were to tell the kind of data, their sums are the detections too."""
+        """The totals of `size` assemblages, now that the cells can tell the kind of data.
+
+        Cells of 0 and 1 were added up as individuals, which gives their detections too.
+        """
         if request.kind is None and self.only_ones:
-            insist(not self.repeats or request.layout.taxa != "species")
-            if kind_of_ones(samples, self.repeats) == "incidence":
+            require_declared_kind(not self.repeats or request.layout.taxa != "species")
+            if kind_of_binary(samples, self.repeats) == "incidence":
                 meaning = "detections"
         by_sample = None
         if isinstance(counts, SampleCounts):
             by_sample = counts.as_detections() if meaning == "detections" else counts
             counts = by_sample.totals(size)
-        return Pooled(counts, meaning, samples, self.largest, self.rarest, long, None, by_sample)
+        return Pooled(
+            counts=counts,
+            meaning=meaning,
+            samples=samples,
+            largest=self.largest,
+            rarest=self.rarest,
+            long=long,
+            species=species,
+            by_sample=by_sample,
+        )
 
 
-def insist(as_assumed: bool) -> None:
+def require_declared_kind(as_assumed: bool) -> None:
+    """Refuse a table whose cells turn out to need another reading than the graph was built for."""
     if not as_assumed:
         raise refusal(
             "How to read this table depends on its cells, which a lazy one can't show in advance.\n"
@@ -112,16 +123,20 @@ def gather(
     return Spectrum.joining(rows, columns, values, shape[0])
 
 
-def rehearse(finish: Finish[Result], survey: Callable[[], Survey]) -> Result:
-    """The result for a table without counts: it has the real one's form, and finds bad options."""
+def infer_meta(
+    analysis: Callable[[Community], Result], empty: Callable[[], Community], data_is_assumed: bool
+) -> Result:
+    """Run an analysis on a table without counts, to learn the result's form and check options."""
     with holding_remarks():
-        return finish(replace(survey(), is_rehearsal=True))
+        return analysis(replace(empty(), is_placeholder=True, data_is_assumed=data_is_assumed))
 
 
-def perform(finish: Finish[Result], survey: Callable[[], Survey]) -> Result:
-    """The result, with its warnings sent on to the client if this is a worker of a cluster."""
+def run_in_task(
+    analysis: Callable[[Community], Result], community: Callable[[], Community]
+) -> Result:
+    """Run an analysis, and send its warnings on to the client if this is a cluster's worker."""
     with holding_remarks() as remarks:
-        result = finish(survey())
+        result = analysis(community())
     if not _on_worker():
         pass_on(remarks)
         return result
