@@ -10,7 +10,6 @@ array([9.05, 5.78])
 """
 
 import sys as _sys
-import typing as _typing
 
 from richness.estimators import shared
 from richness.estimators._curves.functions import (
@@ -27,8 +26,28 @@ from richness.estimators._curves.results import Curve, Effort, Hill
 from richness.estimators._curves.shares import Completeness, Evenness
 from richness.estimators._engine.notes import Note
 from richness.estimators._richness.estimates import Estimate, Summary
-from richness.estimators._richness.functions import FUNCTIONS as _FUNCTIONS
 from richness.estimators._richness.functions import accumulate, estimate, frequencies, summary
+from richness.estimators._richness.generated_functions import (
+    ace,
+    ace1,
+    beta_binomial,
+    calibrated,
+    chao1,
+    chao1_bc,
+    chao1_wor,
+    chao2,
+    chao2_bc,
+    chao2_wor,
+    gamma_poisson,
+    homogeneous,
+    homogeneous_mle,
+    ice,
+    ice1,
+    ichao1,
+    ichao2,
+    jackknife1,
+    jackknife2,
+)
 from richness.estimators._richness.settling import Settling
 
 __all__ = [
@@ -56,12 +75,28 @@ __all__ = [
     "summary",
 ]
 
-globals().update(_FUNCTIONS)
-__all__ += _FUNCTIONS
-
-if _typing.TYPE_CHECKING:
-
-    def __getattr__(name: str) -> _typing.Callable[..., Estimate]: ...
+# python -m tools.generate keeps this list, and the import of these names, up to date.
+__all__ += [
+    "ace",
+    "ace1",
+    "beta_binomial",
+    "calibrated",
+    "chao1",
+    "chao1_bc",
+    "chao1_wor",
+    "chao2",
+    "chao2_bc",
+    "chao2_wor",
+    "gamma_poisson",
+    "homogeneous",
+    "homogeneous_mle",
+    "ice",
+    "ice1",
+    "ichao1",
+    "ichao2",
+    "jackknife1",
+    "jackknife2",
+]
 
 
 # Where a pickled `Note` may look for its class.

@@ -196,7 +196,11 @@ PATTERN = re.compile(
 """Finds them in a text."""
 
 
+def names_cited_in(text: str) -> list[str]:
+    """The keys of `SOURCES` that a text cites, in alphabetical order."""
+    return sorted({" ".join(citation.split()) for citation in PATTERN.findall(text)})
+
+
 def cited_in(text: str) -> list[Source]:
-    return [
-        SOURCES[name] for name in sorted({" ".join(each.split()) for each in PATTERN.findall(text)})
-    ]
+    """The papers that a text cites."""
+    return [SOURCES[name] for name in names_cited_in(text)]

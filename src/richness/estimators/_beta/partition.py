@@ -28,9 +28,9 @@ class Beta(NamedTuple):
     """One measure of a partition. After the leading shape comes an axis of orders."""
 
     observed: Array
-    """Of the counts as they are."""
+    """The measure of the counts as they are."""
     estimate: Array
-    """At the common coverage, or NaN where `note` says why not."""
+    """The measure at the common coverage, or NaN where `note` says why not."""
     se: Array
     """The estimate's standard error."""
     lower: Array
@@ -40,7 +40,7 @@ class Beta(NamedTuple):
     coverage: Array
     """The common coverage."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 def check_interval(options: CurveOptions) -> None:

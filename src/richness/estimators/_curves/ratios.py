@@ -26,21 +26,21 @@ class Ratio(NamedTuple):
     estimate_a: Array
     """The first assemblage's diversity at the common coverage or size."""
     estimate_b: Array
-    """The second's."""
+    """The second assemblage's diversity there."""
     ratio: Array
     """The second over the first, or NaN where `note` says why not."""
     lower: Array
     """The lower limit of the ratio's interval, which is not adjusted for the number of pairs."""
     upper: Array
-    """Its upper limit."""
+    """The upper limit of that interval."""
     p: Array
     """The two-sided p-value of a ratio of 1."""
     p_adjusted: Array
-    """The same, allowing for the other pairs of its group and order."""
+    """The p-value, allowing for the other pairs of its group and order."""
     coverage: Array
     """The common coverage or, at a common size, the lower of the two."""
     note: Array
-    """`Note` flags of either."""
+    """The `Note` flags of both assemblages together."""
 
 
 class Standardized(NamedTuple):

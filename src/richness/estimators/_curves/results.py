@@ -31,11 +31,11 @@ class Curve(NamedTuple):
     and, from `curve`, one of sizes."""
 
     n: Array
-    """Individuals or samples."""
+    """The number of individuals or samples that the figures are for."""
     coverage: Array
     """The expected coverage of a sample of that size."""
     estimate: Array
-    """Its expected diversity, or NaN where `note` says why not."""
+    """The expected diversity at that size, or NaN where `note` says why not."""
     se: Array
     """The estimate's standard error."""
     lower: Array
@@ -45,16 +45,16 @@ class Curve(NamedTuple):
     kind: Array
     """``"rarefied"``, ``"observed"`` or ``"extrapolated"``."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Hill(NamedTuple):
     """Effective numbers of species. After the input's leading shape comes an axis of orders."""
 
     observed: Array
-    """In the sample."""
+    """The diversity of the sample."""
     estimate: Array
-    """In the whole assemblage, or NaN where `note` says why not."""
+    """The diversity of the whole assemblage, or NaN where `note` says why not."""
     se: Array
     """The estimate's standard error."""
     lower: Array
@@ -62,7 +62,7 @@ class Hill(NamedTuple):
     upper: Array
     """The interval's upper limit."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Effort(NamedTuple):
@@ -73,13 +73,13 @@ class Effort(NamedTuple):
     estimate: Array
     """Species present, by Chao1 or Chao2."""
     target: Array
-    """The share of those that is to be found."""
+    """The number of species to be reached: `completeness` times the estimate."""
     n: Array
     """Individuals or samples so far."""
     additional: Array
-    """How many more it is expected to take."""
+    """How many more individuals or samples it is expected to take."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 def _limits(surveys: CurveInputs, estimate: Array, se: Array) -> tuple[Array, Array]:

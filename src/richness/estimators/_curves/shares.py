@@ -26,7 +26,7 @@ class Completeness(NamedTuple):
     upper: Array
     """The interval's upper limit."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Evenness(NamedTuple):
@@ -43,7 +43,7 @@ class Evenness(NamedTuple):
     coverage: Array
     """The common coverage."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 @np.errstate(all="ignore")

@@ -31,22 +31,22 @@ class Estimate(NamedTuple):
     upper: Array
     """The interval's upper limit."""
     n: Array
-    """Individuals or samples."""
+    """The number of individuals or samples."""
     coverage: Array
     """The share of the assemblage's individuals or incidences that belongs to species seen."""
     f1: Array
-    """Species seen once."""
+    """Species with a count of 1."""
     f2: Array
-    """Species seen twice."""
+    """Species with a count of 2."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Summary(NamedTuple):
     """What the data look like. Each field has the leading shape of the input."""
 
     n: Array
-    """Individuals or samples."""
+    """The number of individuals or samples."""
     total: Array
     """The sum of all counts: individuals or incidences."""
     observed: Array
@@ -56,19 +56,19 @@ class Summary(NamedTuple):
     cv: Array
     """The estimated coefficient of variation of all species' detectability."""
     f1: Array
-    """Species seen once."""
+    """Species with a count of 1."""
     f2: Array
-    """Species seen twice."""
+    """Species with a count of 2."""
     rare_observed: Array
-    """Species with a count up to the cutoff."""
+    """The rare species: those with a count up to the cutoff."""
     rare_total: Array
-    """The sum of their counts."""
+    """The sum of the rare species' counts."""
     rare_coverage: Array
-    """Their coverage, as ACE and ICE use it."""
+    """The rare species' coverage, as ACE and ICE use it."""
     rare_cv: Array
-    """Their coefficient of variation, as ACE and ICE use it."""
+    """The rare species' coefficient of variation, as ACE and ICE use it."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 @np.errstate(all="ignore")

@@ -47,8 +47,11 @@ def mixing_factor(f1: Value, f2: Value, f3: Value) -> Value:
 def chao(D: Value, f1: Value, f2: Value, k: Value) -> Value:
     """Chao's lower bound on richness (Chao 1984; Chao 1987).
 
-    ``D + k·f1²/(2·f2)``, or ``D + k·f1(f1−1)/2`` without doubletons. It holds however
-    uneven the species are, and is nearly unbiased if the rare ones are about equally rare.
+    It holds however uneven the species are, and is nearly unbiased if the rare ones are about
+    equally rare::
+
+        S = D + f0
+        f0 = k·f1²/(2·f2) if f2 > 0, else k·f1·(f1 − 1)/2
     """
     return D + unseen(f1, f2, k)
 
@@ -56,8 +59,9 @@ def chao(D: Value, f1: Value, f2: Value, k: Value) -> Value:
 def chao_bc(D: Value, f1: Value, f2: Value, k: Value) -> Value:
     """Chao's lower bound, bias-corrected for equally detectable species (Chao 2005).
 
-    ``D + k·f1(f1−1)/(2(f2+1))``. With ``small_sample=False`` and abundance data, this is
-    what vegan and scikit-bio call Chao1.
+    With ``small_sample=False`` and abundance data, this is what vegan and scikit-bio call Chao1::
+
+        S = D + k·f1·(f1 − 1)/(2·(f2 + 1))
     """
     return D + k * f1 * (f1 - 1) / (2 * (f2 + 1))
 
@@ -70,8 +74,11 @@ def _improvement(f1: Value, f2: Value, f3: Value, f4: Value, b: Value) -> Value:
 def ichao1(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, k: Value) -> Value:
     """The improved Chao1 lower bound (Chiu et al. 2014).
 
-    ``chao1 + f3/(4·f4)·(f1 − f2·f3/(2·f4))⁺``: less bias than Chao1 among uneven species,
-    for more variance.
+    It has less bias than Chao1 among uneven species, and more variance. An ``f4`` of 0 is taken
+    as 1::
+
+        S = D + f0 + f3/(4·f4)·max(f1 − f2·f3/(2·f4), 0)
+        f0 = k·f1²/(2·f2) if f2 > 0, else k·f1·(f1 − 1)/2
     """
     return chao(D, f1, f2, k) + _improvement(f1, f2, f3, f4, 1)
 
@@ -79,8 +86,11 @@ def ichao1(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, k: Value) -> Va
 def ichao2(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, n: Value, k: Value) -> Value:
     """The improved Chao2 lower bound (Chiu et al. 2014).
 
-    ``chao2 + (n−3)/n·f3/(4·f4)·(f1 − (n−3)/(n−1)·f2·f3/(2·f4))⁺``. Below four samples it
-    equals Chao2.
+    It has less bias than Chao2 among uneven species, and more variance. Below four samples it
+    equals Chao2. An ``f4`` of 0 is taken as 1::
+
+        S = D + f0 + (n − 3)/n·f3/(4·f4)·max(f1 − (n − 3)/(n − 1)·f2·f3/(2·f4), 0)
+        f0 = k·f1²/(2·f2) if f2 > 0, else k·f1·(f1 − 1)/2
     """
     a, b = positive(n - 3) / n, (n - 3) / (n - 1)
     return chao(D, f1, f2, k) + a * _improvement(f1, f2, f3, f4, b)
@@ -89,7 +99,11 @@ def ichao2(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, n: Value, k: Va
 def mixture(D: Value, f1: Value, f2: Value, f3: Value, k: Value) -> Value:
     """Chao's bound, raised for gamma- or beta-distributed detectability (Chiu 2023).
 
-    ``D + f0·F``, with Chao's ``f0`` and ``F = 2 − clip(2·f2²/(3·f1·f3), 0.5, 1)``.
+    It has less bias than the bound among uneven species, and more variance::
+
+        S = D + f0·F
+        f0 = k·f1²/(2·f2) if f2 > 0, else k·f1·(f1 − 1)/2
+        F = 2 − clip(2·f2²/(3·max(f1, 1)·max(f3, 1)), 0.5, 1)
     """
     return D + unseen(f1, f2, k) * mixing_factor(f1, f2, f3)
 
@@ -97,7 +111,9 @@ def mixture(D: Value, f1: Value, f2: Value, f3: Value, k: Value) -> Value:
 def jackknife1(D: Value, f1: Value, n: Value) -> Value:
     """The first-order jackknife (Burnham & Overton 1978).
 
-    ``D + f1(n−1)/n``. Too low for small samples, and often too high for large ones.
+    It is too low for small samples, and often too high for large ones::
+
+        S = D + f1·(n − 1)/n
     """
     return D + f1 * (n - 1) / n
 
@@ -105,7 +121,9 @@ def jackknife1(D: Value, f1: Value, n: Value) -> Value:
 def jackknife2(D: Value, f1: Value, f2: Value, n: Value) -> Value:
     """The second-order jackknife (Burnham & Overton 1978).
 
-    ``D + f1(2n−3)/n − f2(n−2)²/(n(n−1))``, and never less than ``D``.
+    Where the formula gives less than the species seen, their number stands in::
+
+        S = D + f1·(2·n − 3)/n − f2·(n − 2)²/(n·(n − 1))
     """
     return D + f1 * (2 * n - 3) / n - f2 * (n - 2) ** 2 / (n * (n - 1))
 
@@ -118,8 +136,9 @@ def unseen_wor(f1: Value, f2: Value, k: Value, q: Value) -> Value:
 def chao_wor(D: Value, f1: Value, f2: Value, k: Value, q: Value) -> Value:
     """Chao's lower bound for sampling without replacement (Chao & Lin 2012).
 
-    ``D + f1²/(2·f2/k + f1·q/(1−q))``, where ``q`` is the `fraction` sampled. A full census
-    gives ``D``.
+    A full census gives the species seen::
+
+        S = D + f1²/(2·f2/k + f1·q/(1 − q))
     """
     return D + unseen_wor(f1, f2, k, q)
 
@@ -127,8 +146,10 @@ def chao_wor(D: Value, f1: Value, f2: Value, k: Value, q: Value) -> Value:
 def homogeneous_mle(D: Value, head: Value, tail: Value) -> Value:
     """The maximum-likelihood estimate if all species are equally abundant.
 
-    The root ``S`` of ``S(1 − exp(−n/S)) = D``. Real assemblages are uneven, and then this
-    is far too low. It has no finite value if every species is a singleton.
+    Real assemblages are uneven, and then it is far too low. It has no finite value if every species
+    is a singleton. It solves this equation::
+
+        S·(1 − exp(−n/S)) = D
     """
     n = head + tail  # D depends on n so closely that a bootstrap must let both vary.
     mean = n / D
@@ -160,8 +181,11 @@ def turing_coverage(f1: Value, m: Value) -> Value:
 def homogeneous(D: Value, f1: Value, f2: Value, R: Value, m: Value, n: Value) -> Value:
     """The coverage estimate if the rare species are equally detectable (Chao & Lee 1992).
 
-    ``D − R + R/C``, where ``C`` is the coverage of the ``R`` rare species. Too low if they
-    are uneven.
+    It is too low if they are uneven. ``C`` is their coverage, which for incidence data is that of
+    `ice`. If it is 0, the bias-corrected Chao estimate stands in::
+
+        S = D − R + R/C
+        C = 1 − f1/m
     """
     return _from_coverage(D, f1, f2, R, n, turing_coverage(f1, m), 0)
 
@@ -169,8 +193,12 @@ def homogeneous(D: Value, f1: Value, f2: Value, R: Value, m: Value, n: Value) ->
 def ace(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
     """The abundance-based coverage estimator, ACE (Chao & Lee 1992).
 
-    ``D − R + (R + f1·g)/C``, where ``C`` is the coverage of the ``R`` rare species and ``g``
-    their squared coefficient of variation.
+    ``C`` is the coverage of the rare species, and ``g`` their squared coefficient of variation. If
+    ``C`` is 0, the bias-corrected Chao1 stands in::
+
+        S = D − R + (R + f1·g)/C
+        C = 1 − f1/m
+        g = max(R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = turing_coverage(f1, m)
     return _from_coverage(D, f1, f2, R, n, C, squared_cv(R, C, m, s, 1))
@@ -179,8 +207,13 @@ def ace(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) 
 def ace1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
     """ACE for very uneven assemblages (Chao & Lee 1992).
 
-    ACE with a raised estimate of the coefficient of variation. Consider it if `summary`
-    gives a `rare_cv` above 0.8.
+    Consider it if `summary` gives a `rare_cv` above 0.8. ``C`` is the coverage of the rare species,
+    and ``g`` their squared coefficient of variation, which is raised here. If ``C`` is 0, the
+    bias-corrected Chao1 stands in::
+
+        S = D − R + (R + f1·g·(1 + f1/C·s/(m·(m − 1))))/C
+        C = 1 − f1/m
+        g = max(R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = turing_coverage(f1, m)
     return _from_coverage(D, f1, f2, R, n, C, _raised(squared_cv(R, C, m, s, 1), f1, C, m, s, 1))
@@ -193,8 +226,11 @@ def homogeneous_incidence(D: Value, f1: Value, f2: Value, R: Value, m: Value, n:
 def ice(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
     """The incidence-based coverage estimator, ICE (Lee & Chao 1994).
 
-    ``D − R + (R + f1·g)/C``, where ``C`` is the coverage of the ``R`` infrequent species and
-    ``g`` their squared coefficient of variation.
+    ``C`` is the coverage of the rare species, and ``g`` their squared coefficient of variation::
+
+        S = D − R + (R + f1·g)/C
+        C = 1 − A·f1/m
+        g = max(n/(n − 1)·R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = coverage(f1, f2, n, m)
     return _from_coverage(D, f1, f2, R, n, C, squared_cv(R, C, m, s, n / (n - 1)))
@@ -203,8 +239,12 @@ def ice(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) 
 def ice1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
     """ICE for very uneven assemblages (Lee & Chao 1994).
 
-    ICE with a raised estimate of the coefficient of variation. Consider it if `summary`
-    gives a `rare_cv` above 0.8.
+    Consider it if `summary` gives a `rare_cv` above 0.8. ``C`` is the coverage of the rare species,
+    and ``g`` their squared coefficient of variation, which is raised here::
+
+        S = D − R + (R + f1·g·(1 + n/(n − 1)·f1/C·s/(m·(m − 1))))/C
+        C = 1 − A·f1/m
+        g = max(n/(n − 1)·R/C·s/(m·(m − 1)) − 1, 0)
     """
     C, w = coverage(f1, f2, n, m), n / (n - 1)
     return _from_coverage(D, f1, f2, R, n, C, _raised(squared_cv(R, C, m, s, w), f1, C, m, s, w))

@@ -31,15 +31,15 @@ class Settling(NamedTuple):
     """Estimates from part of a survey. After the input's leading shape comes an axis of sizes."""
 
     n: Array
-    """Individuals or samples."""
+    """The number of individuals or samples taken."""
     observed: Array
     """The mean number of species seen by then."""
     estimate: Array
     """The mean estimate, or NaN where `note` says why not."""
     lower: Array
-    """With `upper`, the range of most random orders. It is no interval for the truth."""
+    """The lower end of the range of most random orders. It is no interval for the truth."""
     upper: Array
-    """At the full size all orders agree, so the range closes."""
+    """The upper end of that range, which closes at the full size, where all orders agree."""
     note: Array
     """The `Note` flags of most random orders."""
 

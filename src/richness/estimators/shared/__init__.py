@@ -8,12 +8,9 @@ broadcast, so ``chao1(counts[:, None], counts)`` compares every row with every o
 5.1
 """
 
-import typing as _typing
-
 from richness.estimators._beta.partition import Beta
 from richness.estimators.shared._common import Common
 from richness.estimators.shared._estimates import Estimate, Summary
-from richness.estimators.shared._functions import FUNCTIONS as _FUNCTIONS
 from richness.estimators.shared._functions import (
     beta,
     common,
@@ -21,6 +18,21 @@ from richness.estimators.shared._functions import (
     similarity,
     summary,
     turnover,
+)
+from richness.estimators.shared._generated_functions import (
+    ace,
+    ace_1995,
+    ace_independent,
+    beta_binomial,
+    beta_binomial_wor1,
+    beta_binomial_wor2,
+    calibrated,
+    chao1,
+    chao1_bc,
+    chao2,
+    chao2_bc,
+    chao2_wor,
+    homogeneous,
 )
 from richness.estimators.shared._turnover import Turnover
 
@@ -38,9 +50,19 @@ __all__ = [
     "turnover",
 ]
 
-globals().update(_FUNCTIONS)
-__all__ += _FUNCTIONS
-
-if _typing.TYPE_CHECKING:
-
-    def __getattr__(name: str) -> _typing.Callable[..., Estimate]: ...
+# python -m tools.generate keeps this list, and the import of these names, up to date.
+__all__ += [
+    "ace",
+    "ace_1995",
+    "ace_independent",
+    "beta_binomial",
+    "beta_binomial_wor1",
+    "beta_binomial_wor2",
+    "calibrated",
+    "chao1",
+    "chao1_bc",
+    "chao2",
+    "chao2_bc",
+    "chao2_wor",
+    "homogeneous",
+]

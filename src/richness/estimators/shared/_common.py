@@ -44,9 +44,9 @@ class Common(NamedTuple):
     upper: Array
     """The interval's upper limit."""
     assemblages: Array
-    """How many were compared."""
+    """The number of assemblages that were compared."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 @np.errstate(all="ignore")

@@ -22,9 +22,9 @@ class Estimate(NamedTuple):
     """An estimate for pairs of assemblages. Each field has the leading shape of the input."""
 
     observed: Array
-    """Species seen in both, or a similarity index of the data as they are."""
+    """Species seen in both or, for a similarity index, its value in the data as they are."""
     estimate: Array
-    """The same for the whole assemblages, or NaN where `note` says why not."""
+    """The estimate for the whole assemblages, or NaN where `note` says why not."""
     se: Array
     """The estimate's standard error."""
     lower: Array
@@ -38,7 +38,7 @@ class Estimate(NamedTuple):
     coverage: Array
     """The coverage of the shared species: of the rare ones, for methods with a cutoff."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Summary(NamedTuple):
@@ -53,25 +53,25 @@ class Summary(NamedTuple):
     observed_b: Array
     """Species seen in the second."""
     observed: Array
-    """Species seen in both. The fields below are about these."""
+    """Species seen in both: the shared species."""
     f1_a: Array
-    """Seen once in the first: the papers' f1+."""
+    """Shared species seen once in the first: the papers' f1+."""
     f2_a: Array
-    """Seen twice in the first."""
+    """Shared species seen twice in the first."""
     f1_b: Array
-    """Seen once in the second: the papers' f+1."""
+    """Shared species seen once in the second: the papers' f+1."""
     f2_b: Array
-    """Seen twice in the second."""
+    """Shared species seen twice in the second."""
     f11: Array
-    """Seen once in each."""
+    """Shared species seen once in each."""
     f12: Array
-    """Seen once in the first and twice in the second."""
+    """Shared species seen once in the first and twice in the second."""
     f21: Array
-    """Seen twice in the first and once in the second."""
+    """Shared species seen twice in the first and once in the second."""
     f22: Array
-    """Seen twice in each."""
+    """Shared species seen twice in each."""
     rare_observed: Array
-    """Those with both counts up to the cutoff."""
+    """The rare shared species: those with both counts up to the cutoff."""
     rare_n_a: Array
     """`n_a` less the individuals of the abundant shared species."""
     rare_n_b: Array
@@ -79,15 +79,15 @@ class Summary(NamedTuple):
     coverage: Array
     """The coverage of all shared species."""
     rare_coverage: Array
-    """The coverage of the rare ones, as `ace` uses it."""
+    """The coverage of the rare shared species, as `ace` uses it."""
     ccv_a: Array
     """G1, the first coefficient of covariation, as `ace` uses it."""
     ccv_b: Array
-    """G2, the second."""
+    """G2, the second coefficient of covariation."""
     ccv_ab: Array
-    """G12, the joint one."""
+    """G12, the joint coefficient of covariation."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 class Collector:

@@ -63,8 +63,13 @@ def missed(s: Symbols, corrected: Value = False) -> tuple[Value, Value, Value]:
 def chao(s: Symbols) -> Value:
     """A lower bound on the number of shared species (Pan, Chao & Foissner 2009).
 
-    ``D + k1·f1+²/(2·f2+) + k2·f+1²/(2·f+2) + k1·k2·f11²/(4·f22)``. If any denominator is
-    zero, all three terms take the bias-corrected form.
+    It adds those missed in the first survey alone, in the second alone, and in both. If any
+    denominator is zero, all three terms take the bias-corrected form::
+
+        S = D + a + b + c
+        a = k1·f1p²/(2·f2p)
+        b = k2·fp1²/(2·fp2)
+        c = k1·k2·f11²/(4·f22)
     """
     return s.D + sum(missed(s))
 
@@ -73,18 +78,29 @@ def chao(s: Symbols) -> Value:
 def chao_bc(s: Symbols) -> Value:
     """The bias-corrected lower bound on shared species (Pan, Chao & Foissner 2009).
 
-    The lower bound with ``f(f−1)/(f'+1)`` for each ``f²/f'``.
+    It adds those missed in the first survey alone, in the second alone, and in both::
+
+        S = D + a + b + c
+        a = k1·f1p·(f1p − 1)/(2·(f2p + 1))
+        b = k2·fp1·(fp1 − 1)/(2·(fp2 + 1))
+        c = k1·k2·f11·(f11 − 1)/(4·(f22 + 1))
     """
     return s.D + sum(missed(s, corrected=True))
 
 
 @with_symbols(f"{_LOWER_BOUND} f3p fp3")
 def beta_binomial(s: Symbols) -> Value:
-    """The lower bound, raised for beta-distributed detectability on each side.
+    """The lower bound on shared species, raised for beta-distributed detectability.
 
-    Each side's terms are multiplied by its ``F = 2 − clip(2·f2²/(3·f1·f3), 0.5, 1)``, which
-    gives less bias than `chao2` among uneven species, for more variance.
-    The unpublished thesis is its source.
+    It has less bias than `chao2` among uneven species, and more variance. If a denominator of
+    ``a``, ``b`` or ``c`` is zero, all three take the form that they have in `chao2_bc`::
+
+        S = D + F1·a + F2·b + F1·F2·c
+        a = k1·f1p²/(2·f2p)
+        b = k2·fp1²/(2·fp2)
+        c = k1·k2·f11²/(4·f22)
+        F1 = 2 − clip(2·f2p²/(3·max(f1p, 1)·max(f3p, 1)), 0.5, 1)
+        F2 = 2 − clip(2·fp2²/(3·max(fp1, 1)·max(fp3, 1)), 0.5, 1)
     """
     F1, F2 = mixing_factor(s.f1p, s.f2p, s.f3p), mixing_factor(s.fp1, s.fp2, s.fp3)
     a, b, c = missed(s)
@@ -118,8 +134,9 @@ def _with_covariation(s: Symbols, G1: Value, G2: Value, G12: Value) -> Value:
 def homogeneous(s: Symbols) -> Value:
     """Shared species, if the rare ones are equally detectable (Chao et al. 2000).
 
-    ``D − M + M/C``, where ``C`` is the coverage of the ``M`` rare shared species. Too low if
-    they are uneven.
+    It is too low if they are uneven. If ``C`` is 0, `chao1_bc` stands in::
+
+        S = D − M + M/C
     """
     return _from_coverage(s, 0)
 
@@ -128,8 +145,14 @@ def homogeneous(s: Symbols) -> Value:
 def ace(s: Symbols) -> Value:
     """The coverage estimator of shared species (Chao et al. 2000).
 
-    ``D − M + (M + f1+·G1 + f+1·G2 + f11·G12)/C``, with the coefficients of covariation ``G``
-    estimated for ``M/C`` rare shared species.
+    ``G1``, ``G2`` and ``G12`` are the coefficients of covariation, estimated for ``N`` rare shared
+    species. If ``C`` is 0, `chao1_bc` stands in::
+
+        S = D − M + (M + r1p·G1 + rp1·G2 + f11·G12)/C
+        G1 = N·w1·T21/(T10·T11) − 1
+        G2 = N·w2·T12/(T01·T11) − 1
+        G12 = N²·w1·w2·T22/(T10·T01·T11) − N·T11/(T10·T01) − G1 − G2
+        N = M/C
     """
     return _with_covariation(s, *covariation(s, ratio(s.M, coverage(s.Z, s.T11))))
 
@@ -138,8 +161,13 @@ def ace(s: Symbols) -> Value:
 def ace_1995(s: Symbols) -> Value:
     """The first coverage estimator of shared species (Chen et al. 1995).
 
-    As `ace`, with the coefficients estimated for the ``M`` rare shared species that were seen.
-    It is lower and steadier.
+    It is lower and steadier than `ace`, since the coefficients of covariation ``G1``, ``G2`` and
+    ``G12`` are estimated for the rare species that were seen. If ``C`` is 0, `chao1_bc` stands in::
+
+        S = D − M + (M + r1p·G1 + rp1·G2 + f11·G12)/C
+        G1 = M·w1·T21/(T10·T11) − 1
+        G2 = M·w2·T12/(T01·T11) − 1
+        G12 = M²·w1·w2·T22/(T10·T01·T11) − M·T11/(T10·T01) − G1 − G2
     """
     return _with_covariation(s, *covariation(s, s.M))
 
@@ -148,8 +176,12 @@ def ace_1995(s: Symbols) -> Value:
 def ace_independent(s: Symbols) -> Value:
     """The coverage estimator if the two abundances are independent (Chen et al. 1995).
 
-    As `ace`, with each side's squared coefficient of variation for ``G1`` and ``G2``, and
-    their product for ``G12``.
+    ``G1`` and ``G2`` are each side's squared coefficient of variation. If ``C`` is 0, `chao1_bc`
+    stands in::
+
+        S = D − M + (M + r1p·G1 + rp1·G2 + f11·G1·G2)/C
+        G1 = max(M·w1·T20/T10² − 1, 0)
+        G2 = max(M·w2·T02/T01² − 1, 0)
     """
     G1 = positive(s.M * s.w1 * ratio(s.T20, s.T10**2) - 1)
     G2 = positive(s.M * s.w2 * ratio(s.T02, s.T01**2) - 1)
@@ -160,7 +192,12 @@ def ace_independent(s: Symbols) -> Value:
 def chao_wor(s: Symbols) -> Value:
     """The lower bound on shared species for sampling without replacement (Chao & Lin 2012).
 
-    Each side has its own `fraction`, and a full census of both gives ``D``.
+    Each side has its own `fraction`, and a full census of both gives the species seen in both::
+
+        S = D + f1p²/(2·f2p/k1 + r1·f1p) + fp1²/(2·fp2/k2 + r2·fp1)
+              + f11²/(4·f22/(k1·k2) + 2·r2·f21/k1 + 2·r1·f12/k2 + r1·r2·f11)
+        r1 = q1/(1 − q1)
+        r2 = q2/(1 − q2)
     """
     p1, p2 = (1 - s.q1) / s.k1, (1 - s.q2) / s.k2  # Multiplied through by (1 − q1)(1 − q2).
     both = ratio(
@@ -185,9 +222,16 @@ def _beta_binomial_wor(s: Symbols, u1: Value, u2: Value) -> Value:
 def beta_binomial_wor1(s: Symbols) -> Value:
     """The beta-binomial estimator of shared species for sampling without replacement.
 
-    Each side's unevenness comes from its own singletons and doubletons. Advised from a
-    `fraction` of 0.4 up. The interval is ``estimate ± z·se``.
-    The unpublished thesis is its source.
+    It is advised from a `fraction` of 0.4 up. Each side's unevenness, ``u1`` or ``u2``, comes from
+    its own singletons and doubletons::
+
+        S = D + s1 + s2 + f11·h1·h2
+        s1 = k1·(1 − q1)·(f1p²/(f2p + q1·max(f1p − f2p, 0)) if f2p > 0, else max(f1p − 1, 0)/q1)
+        s2 = k2·(1 − q2)·(fp1²/(fp2 + q2·max(fp1 − fp2, 0)) if fp2 > 0, else max(fp1 − 1, 0)/q2)
+        h1 = k1·(1 + u1)·(1 − q1)/(1 + q1·u1)
+        h2 = k2·(1 + u2)·(1 − q2)/(1 + q2·u2)
+        u1 = max(f1p − f2p, 0)/max(f2p, 1)
+        u2 = max(fp1 − fp2, 0)/max(fp2, 1)
     """
     u1 = positive(s.f1p - s.f2p) / at_least(s.f2p, 1)
     u2 = positive(s.fp1 - s.fp2) / at_least(s.fp2, 1)
@@ -196,10 +240,18 @@ def beta_binomial_wor1(s: Symbols) -> Value:
 
 @with_symbols(f"{_WITHOUT_REPLACEMENT} f12 f21")
 def beta_binomial_wor2(s: Symbols) -> Value:
-    """The beta-binomial estimator without replacement, from the joint counts.
+    """The beta-binomial estimator of shared species without replacement, from the joint counts.
 
-    As `beta_binomial_wor1`, with unevenness from ``f11``, ``f12``, ``f21`` and ``f22``.
-    The unpublished thesis is its source.
+    It is advised from a `fraction` of 0.4 up. In each side's unevenness, ``u1`` or ``u2``, a
+    frequency of 0 is taken as 1::
+
+        S = D + s1 + s2 + f11·h1·h2
+        s1 = k1·(1 − q1)·(f1p²/(f2p + q1·max(f1p − f2p, 0)) if f2p > 0, else max(f1p − 1, 0)/q1)
+        s2 = k2·(1 − q2)·(fp1²/(fp2 + q2·max(fp1 − fp2, 0)) if fp2 > 0, else max(fp1 − 1, 0)/q2)
+        h1 = k1·(1 + u1)·(1 − q1)/(1 + q1·u1)
+        h2 = k2·(1 + u2)·(1 − q2)/(1 + q2·u2)
+        u1 = max(sqrt(f11·f12/(f22·f21)) − 1, 0)
+        u2 = max(sqrt(f11·f21/(f22·f12)) − 1, 0)
     """
     f11, f12, f21, f22 = (at_least(f, 1) for f in (s.f11, s.f12, s.f21, s.f22))
     u1 = positive(np.sqrt(f11 * f12 / (f22 * f21)) - 1)

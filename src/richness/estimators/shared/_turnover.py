@@ -22,9 +22,9 @@ class Turnover(NamedTuple):
     """One measure of the change between assemblages. Each field has the input's leading shape."""
 
     observed: Array
-    """The figure of the raw lists."""
+    """The measure of the two lists of species as they were seen."""
     estimate: Array
-    """That of the whole assemblages, or NaN where `note` says why not."""
+    """The measure of the whole assemblages, or NaN where `note` says why not."""
     se: Array
     """The 95% interval's width over 3.92. The interval is not built from it."""
     lower: Array
@@ -32,7 +32,7 @@ class Turnover(NamedTuple):
     upper: Array
     """The interval's upper limit."""
     note: Array
-    """`Note` flags."""
+    """`Note` flags: cautions about the figures, or why there are none."""
 
 
 def _joints(pairs: Pairs) -> Iterator[tuple[Array, Joint]]:
