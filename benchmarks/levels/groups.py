@@ -17,7 +17,7 @@ from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._curves.ratios import standardized
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveOptions
-from richness.estimators._regression.sandwich import standard_errors
+from richness.estimators._regression import standard_errors
 
 YEARS = 5
 

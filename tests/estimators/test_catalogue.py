@@ -38,6 +38,19 @@ def test_a_note_pickled_by_the_first_release_loads():
     assert pickle.loads(saved) is estimators.Note(1)
 
 
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        ("_curves.shares", "Completeness"),
+        ("_curves.shares", "Evenness"),
+        ("_richness.settling", "Settling"),
+    ],
+)
+def test_a_result_class_is_found_where_an_earlier_release_pickled_it(module, name):
+    saved = f"crichness.estimators.{module}\n{name}\n.".encode()
+    assert pickle.loads(saved) is getattr(estimators, name)
+
+
 def test_references_are_in_the_bibliography():
     for method in [*RICHNESS.values(), *SHARED.values(), *SIMILARITY.values()]:
         assert set(method.references) <= set(SOURCES)

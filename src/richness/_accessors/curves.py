@@ -9,7 +9,7 @@ import pandas as pd
 from richness._accessors.base import Accessor, Result
 from richness._tables.community import Community
 from richness._tables.reading.layout import By
-from richness.estimators._curves import results, shares
+from richness.estimators._curves import profiles, results
 from richness.estimators._curves.arguments import (
     Orders,
     Sizes,
@@ -188,7 +188,7 @@ class CurveMethods(Accessor[Result]):
         options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
 
         def finish(survey: Community) -> Any:
-            found = shares.completeness(CurveInputs(survey.assemblages, options), orders)
+            found = profiles.completeness(CurveInputs(survey.assemblages, options), orders)
             return survey.labels.report(found, "assemblages", order_index(orders))
 
         return self._apply(finish, EITHER, by, keeps_samples=options.needs_samples)
@@ -219,7 +219,7 @@ class CurveMethods(Accessor[Result]):
 
         def finish(survey: Community) -> Any:
             surveys = CurveInputs(survey.assemblages, options)
-            found = shares.evenness(surveys, orders, coverage, survey.labels.name)
+            found = profiles.evenness(surveys, orders, coverage, survey.labels.name)
             return survey.labels.report(found, "assemblages", order_index(orders))
 
         return self._apply(finish, EITHER, by, keeps_samples=options.needs_samples)

@@ -21,7 +21,7 @@ from richness.estimators._engine.options import Interval, Options, Seed
 from richness.estimators._engine.records import EITHER, choose, kinds_for, method_names
 from richness.estimators._engine.signatures import ACCUMULATING, Template, documented
 from richness.estimators._misidentification.estimates import misidentified
-from richness.estimators._richness import estimates, settling
+from richness.estimators._richness import estimates, subsamples
 from richness.estimators._richness.methods import ESTIMATORS
 
 
@@ -145,7 +145,7 @@ class RichnessAccessor(InferenceMethods[Result]):
         *,
         by: By = None,
         sizes: Sizes | None = None,
-        over: settling.Over | None = None,
+        over: subsamples.Over | None = None,
         fraction: PerAssemblage | None = None,
         cutoff: int = 10,
         small_sample: bool = True,
@@ -178,12 +178,12 @@ class RichnessAccessor(InferenceMethods[Result]):
             method_names(methods),
         )
         m = None if sizes is None else check_sizes("sizes", sizes)
-        settling.check(over, m, options)
+        subsamples.check(over, m, options)
 
         def finish(survey: Community) -> Any:
             assemblages = survey.assemblages
             chosen = choose(ESTIMATORS, names, assemblages.data, fraction is not None)
-            found = settling.accumulate(
+            found = subsamples.accumulate(
                 assemblages, chosen, m, over, options, survey.fraction(fraction)
             )
             index = pd.Index([each.name for each in chosen], name="method")

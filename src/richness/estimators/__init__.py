@@ -21,9 +21,9 @@ from richness.estimators._curves.functions import (
     hill,
     standardize,
 )
+from richness.estimators._curves.profiles import Completeness, Evenness
 from richness.estimators._curves.ratios import Ratio
 from richness.estimators._curves.results import Curve, Effort, Hill
-from richness.estimators._curves.shares import Completeness, Evenness
 from richness.estimators._engine.notes import Note
 from richness.estimators._richness.estimates import Estimate, Summary
 from richness.estimators._richness.functions import accumulate, estimate, frequencies, summary
@@ -48,7 +48,7 @@ from richness.estimators._richness.generated_functions import (
     jackknife1,
     jackknife2,
 )
-from richness.estimators._richness.settling import Settling
+from richness.estimators._richness.subsamples import Settling
 
 __all__ = [
     "Completeness",
@@ -99,5 +99,7 @@ __all__ += [
 ]
 
 
-# Where a pickled `Note` may look for its class.
-_sys.modules[f"{__name__}._notes"] = _sys.modules[Note.__module__]
+# A result that an earlier release pickled looks for its class in the module that had it then.
+_FORMER_MODULES = {"_notes": Note, "_curves.shares": Completeness, "_richness.settling": Settling}
+for _former, _moved in _FORMER_MODULES.items():
+    _sys.modules[f"{__name__}.{_former}"] = _sys.modules[_moved.__module__]

@@ -22,7 +22,7 @@ from richness._tables.pooling.covariates import SEVERAL
 from richness._tables.reading.layout import Names, as_list
 from richness.estimators._curves.ratios import Standardized
 from richness.estimators._engine.notes import Note
-from richness.estimators._regression.sandwich import ContrastTests, standard_errors
+from richness.estimators._regression import ContrastTests, standard_errors
 
 FEWEST = 3
 """Assemblages, and clusters."""

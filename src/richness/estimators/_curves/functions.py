@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from richness._counts.tally import Assemblages
-from richness.estimators._curves import ratios, results, shares
+from richness.estimators._curves import profiles, ratios, results
 from richness.estimators._curves.adjustment import Adjust, check_adjust
 from richness.estimators._curves.arguments import (
     Orders,
@@ -23,9 +23,9 @@ from richness.estimators._curves.arguments import (
     check_standard,
 )
 from richness.estimators._curves.inputs import CurveInputs
+from richness.estimators._curves.profiles import Completeness, Evenness
 from richness.estimators._curves.ratios import Ratio
 from richness.estimators._curves.results import Curve, Effort, Hill
-from richness.estimators._curves.shares import Completeness, Evenness
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed, check_share
 
@@ -364,7 +364,7 @@ def completeness(
     """
     options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
     assemblages, shape = inputs.read(counts, units)
-    return shape.report_one(shares.completeness(CurveInputs(assemblages, options), orders))
+    return shape.report_one(profiles.completeness(CurveInputs(assemblages, options), orders))
 
 
 def evenness(
@@ -442,7 +442,7 @@ def evenness(
     check_coverage(coverage)
     assemblages, shape = inputs.read(counts, units)
     return shape.report_one(
-        shares.evenness(CurveInputs(assemblages, options), orders, coverage, shape.name)
+        profiles.evenness(CurveInputs(assemblages, options), orders, coverage, shape.name)
     )
 
 

@@ -20,10 +20,10 @@ from richness.estimators._engine.records import (
     kinds_for,
     method_names,
 )
-from richness.estimators._richness import estimates, settling
+from richness.estimators._richness import estimates, subsamples
 from richness.estimators._richness.estimates import Estimate, Summary
 from richness.estimators._richness.methods import ESTIMATORS
-from richness.estimators._richness.settling import Settling
+from richness.estimators._richness.subsamples import Settling
 
 
 def estimate(
@@ -177,10 +177,10 @@ def accumulate(
         method_names(methods),
     )
     m = None if sizes is None else check_sizes("sizes", sizes)
-    settling.check(None, m, options)
+    subsamples.check(None, m, options)
     chosen = choose(ESTIMATORS, names, inputs.kind(kinds_for(ESTIMATORS, names), units), False)
     assemblages, shape = inputs.read(counts, units)
-    found = settling.accumulate(assemblages, chosen, m, None, options)
+    found = subsamples.accumulate(assemblages, chosen, m, None, options)
     return shape.report(
         {each.name: Settling._make(f[:, i] for f in found) for i, each in enumerate(chosen)}
     )

@@ -1,1 +1,0 @@
-"""The uncertainty of a regression of diversity."""
