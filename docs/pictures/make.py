@@ -56,8 +56,8 @@ def main() -> None:
     figure, (left, right) = pyplot.subplots(1, 2, figsize=(11, 3.6), layout="constrained")
     richness.plot.profile(survey.hill(by="site", order=np.linspace(0, 3, 25)), ax=left)
     forest = records.query("year == 2023 and site == 'forest'").richness(sample="plot")
-    subsamples = forest.accumulate(["chao2", "ice", "jackknife1"])
-    richness.plot.accumulation(subsamples, ax=right).set_xlabel("Plots")
+    settling = forest.accumulate(["chao2", "ice", "jackknife1"])
+    richness.plot.accumulation(settling, ax=right).set_xlabel("Plots")
     save(figure, "profiles.png")
 
 
