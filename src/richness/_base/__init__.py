@@ -1,1 +1,1 @@
-"""What every layer uses: errors and warnings, and progress bars."""
+"""What every layer uses: errors and warnings, their messages, memory limits and progress bars."""

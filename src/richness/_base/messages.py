@@ -9,7 +9,9 @@ from string import Formatter
 from typing import Any, Self
 
 MOST_VALUES = 12
+"""A message shows at most so many of an option's values."""
 _LITERALS: dict[str, object] = {"": None, "True": True, "False": False, "[...]": [...]}
+"""In a template, these texts after an option's colon stand for values other than strings."""
 
 
 @dataclass(frozen=True)
@@ -18,16 +20,19 @@ class Option:
 
     name: str
     value: object = None
-    """None if only the user can know it. In a list, `...` stands for such values."""
+    """The value is None if only the user can know it. In a list, `...` stands for such values."""
 
     def __str__(self) -> str:
-        return f"{self.name}={'' if self.value is None else _typed(self.value)}"
+        if self.value is None:
+            return f"{self.name}="
+        return f"{self.name}={_as_python(self.value)}"
 
 
-def _typed(value: object) -> str:
+def _as_python(value: object) -> str:
+    """Write a value as it is typed in Python, with a long list cut short."""
     if isinstance(value, list):
         shown = value if len(value) <= MOST_VALUES else [*value[:MOST_VALUES], ...]
-        return f"[{', '.join(map(_typed, shown))}]"
+        return f"[{', '.join(map(_as_python, shown))}]"
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
     return "..." if value is ... else str(value)
@@ -40,15 +45,20 @@ class Message(str):
 
     def __new__(cls, *parts: str | Option) -> Self:
         self = super().__new__(cls, "".join(map(str, parts)))
-        self.parts = tuple(
-            each for part in parts for each in (part.parts if isinstance(part, Message) else [part])
-        )
+        flat: list[str | Option] = []
+        for part in parts:
+            if isinstance(part, Message):
+                flat.extend(part.parts)
+            else:
+                flat.append(part)
+        self.parts = tuple(flat)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Message, self.parts
 
     def worded(self, word: Callable[[Option], str]) -> str:
+        """Return the text with each option as `word` writes it, for instance as a flag."""
         return "".join(word(part) if isinstance(part, Option) else part for part in self.parts)
 
 
@@ -61,23 +71,30 @@ def say(template: str, *texts: object, **values: object) -> Message:
     'Name it with species="taxon", or say count=False.'
     """
     parts: list[str | Option] = []
-    rest = iter(texts)
+    unused_texts = iter(texts)
     for literal, name, spec, _ in Formatter().parse(template):
         parts.append(literal)
         if name:
-            parts.append(Option(name, values.get(name, _LITERALS.get(spec or "", spec))))
-        elif name is not None:
-            text = next(rest)
+            value_in_template = _LITERALS.get(spec or "", spec)
+            parts.append(Option(name, values.get(name, value_in_template)))
+        elif name == "":
+            text = next(unused_texts)
             parts.append(text if isinstance(text, Message | Option) else format(text, spec or ""))
     return Message(*parts)
 
 
 def any_of(options: Iterable[Option]) -> Message:
-    return Message(*[part for option in options for part in (" or ", option)][1:])
+    """Join options with "or"."""
+    parts: list[str | Option] = []
+    for option in options:
+        if parts:
+            parts.append(" or ")
+        parts.append(option)
+    return Message(*parts)
 
 
 def message_of(problem: BaseException) -> Message:
-    """What an error or a warning says."""
+    """Return what an error or a warning says, with its options if it names any."""
     said = problem.args[0] if problem.args else None
     return said if isinstance(said, Message) else Message(str(problem))
 

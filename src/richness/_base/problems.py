@@ -13,7 +13,7 @@ from typing import NamedTuple
 from richness._base.messages import say
 
 SHOWN = 3
-"""How many offenders a message names."""
+"""A message names at most so many offenders."""
 
 
 class TableError(ValueError):
@@ -29,7 +29,7 @@ class RichnessWarning(UserWarning):
 
 
 def refusal(template: str, *texts: object, **values: object) -> TableError:
-    """An error that names options, as `say` writes them."""
+    """Make an error whose message names options. The arguments are those of `say`."""
     return TableError(say(template, *texts, **values))
 
 
@@ -37,9 +37,9 @@ class Remark(NamedTuple):
     """Something to know about a table: a doubt or, if it names any, things that were left out."""
 
     message: str
-    """The warning. There is none of what the user asked for, or of what is plainly no count."""
+    """The warning. It is empty if the user asked to leave out, or what went is plainly no count."""
     left_out: tuple[tuple[Hashable, str], ...] = ()
-    """Each thing's label, and why."""
+    """The label of each thing that was left out, with the reason."""
 
 
 _held: ContextVar[list[Remark] | None] = ContextVar("held", default=None)
@@ -57,31 +57,40 @@ def holding_remarks() -> Iterator[list[Remark]]:
 
 
 def warn(message: str) -> None:
-    """Name a doubt."""
+    """Remark on a doubt about a table or a result."""
     pass_on([Remark(message)])
 
 
 def leave_out(labels: Iterable[Hashable], why: str, message: str = "") -> None:
-    """Record that some things were not counted."""
-    if left_out := tuple((label, why) for label in labels):
+    """Record that some things were not counted. With a `message`, the user is warned too."""
+    left_out = tuple((label, why) for label in labels)
+    if left_out:
         pass_on([Remark(message, left_out)])
 
 
 def pass_on(remarks: Iterable[Remark]) -> None:
-    """To whoever holds remarks, or else as warnings that point at the user's line."""
-    if (held := _held.get()) is not None:
+    """Give remarks to the innermost `holding_remarks`, or warn of them if there is none."""
+    held = _held.get()
+    if held is not None:
         held.extend(remarks)
         return
-    for message in (remark.message for remark in remarks if remark.message):
-        frame, level = inspect.currentframe(), 1
-        ours = ("richness", "numpy")  # `np.errstate` wraps some of our functions.
-        while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
-            frame, level = frame.f_back, level + 1
-        warnings.warn(RichnessWarning(message), stacklevel=level)
+    for remark in remarks:
+        if remark.message:
+            _warn_at_users_line(remark.message)
+
+
+def _warn_at_users_line(message: str) -> None:
+    ours = ("richness", "numpy")  # `np.errstate` wraps some of our functions.
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(RichnessWarning(message), stacklevel=level)
 
 
 def show(value: object) -> str:
-    """A label or a cell as the user would type it, cut short if it is long."""
+    """Write a label or a cell as the user would type it, cut short if it is long."""
     if isinstance(value, tuple):
         return f"({', '.join(map(show, value))})"
     text = repr(str(value)) if isinstance(value, str) else str(value)
@@ -91,12 +100,14 @@ def show(value: object) -> str:
 def first_few(items: Iterable[str], total: int, separator: str = ", ", most: int = SHOWN) -> str:
     """Join the first of `total` items, and count the others."""
     shown = list(islice(items, most))
-    rest = total - len(shown)
-    return separator.join(shown) + (f" and {rest:,} more" if rest > 0 else "")
+    text = separator.join(shown)
+    if total > len(shown):
+        text += f" and {total - len(shown):,} more"
+    return text
 
 
 def listing(labels: Iterable[object], most: int = 6) -> str:
-    """The first few of some labels."""
+    """List the first few of some labels, and count the others."""
     labels = list(labels)
     return first_few(map(show, labels), len(labels), most=most)
 

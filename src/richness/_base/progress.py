@@ -17,12 +17,25 @@ _bar: ContextVar[Callable[..., Any] | None] = ContextVar("bar", default=None)
 
 @contextmanager
 def progress(delay: float = 2.0) -> Iterator[None]:
-    """Show a progress bar for the calls inside a ``with`` block. Needs the `progress` extra.
+    """Show a progress bar for the calls inside a ``with`` block.
+
+    Long steps, such as a bootstrap or the comparison of many pairs, each get a tqdm bar, which
+    goes away when the step ends. Results are the same with and without it.
 
     Parameters
     ----------
     delay
         The seconds that a step must have taken before its bar appears.
+
+    Returns
+    -------
+    context manager
+        It has no value to bind with ``as``.
+
+    Raises
+    ------
+    ModuleNotFoundError
+        If tqdm is missing. ``pip install "richness[progress]"`` installs it.
 
     Examples
     --------
@@ -38,7 +51,7 @@ def progress(delay: float = 2.0) -> Iterator[None]:
 
 @contextmanager
 def reporting(bar: Callable[..., Any]) -> Iterator[None]:
-    """To anything that is made and updated like a tqdm bar."""
+    """Report progress inside a ``with`` block to `bar`, which is made and updated like tqdm's."""
     token = _bar.set(bar)
     try:
         yield
@@ -49,12 +62,15 @@ def reporting(bar: Callable[..., Any]) -> Iterator[None]:
 def tracked(
     steps: Iterable[T], total: int, what: str, size: Callable[[T], int] | None = None
 ) -> Iterator[T]:
-    """Go through `steps`, which are slices or have a `size`, of `total` things in all."""
-    make = _bar.get()
-    if make is None:
+    """Yield `steps`, and report progress through `total` things under the title `what`.
+
+    `size` tells how many things a step covers. Without it, the steps must be slices.
+    """
+    make_bar = _bar.get()
+    if make_bar is None:
         yield from steps
         return
-    with make(total=total, desc=what) as bar:
+    with make_bar(total=total, desc=what) as bar:
         step: Any
         for step in steps:
             yield step

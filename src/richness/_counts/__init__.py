@@ -1,1 +1,1 @@
-"""Species totals per assemblage, and their frequency counts. NumPy and SciPy only."""
+"""Species totals per assemblage, and their frequency counts. Only NumPy and SciPy are used."""

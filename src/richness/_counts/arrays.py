@@ -15,38 +15,41 @@ if TYPE_CHECKING:
 Array: TypeAlias = NDArray[Any]
 Sparse: TypeAlias = "csr_array[Any]"
 Matrix: TypeAlias = "Array | Sparse"
-"""Two dimensions with species along the second, dense or compressed by rows."""
+"""A matrix has its species along the second axis, and is dense or compressed by rows."""
 
 Data: TypeAlias = Literal["abundance", "incidence"]
 
 BLOCK_CELLS = 2**18
-"""Cells handled at a time: few enough for the temporaries to stay in the processor's cache."""
+"""So many cells are handled at a time, to keep the temporaries in the processor's cache."""
 
 
 def blocks(length: int, cells_each: int, budget: int = BLOCK_CELLS) -> Iterator[slice]:
-    """Cut `length` items of `cells_each` cells into runs of about `budget` cells."""
+    """Cut `length` items of `cells_each` cells into slices of about `budget` cells."""
     step = max(1, budget // max(1, cells_each))
     return (slice(start, min(start + step, length)) for start in range(0, length, step))
 
 
 def blocks_by_cost(costs: Array, budget: int) -> Iterator[slice]:
-    """Cut items into runs that cost at most `budget`, or are one item."""
-    ends, start = np.cumsum(costs), 0
-    while start < len(ends):
-        stop = max(
-            int(np.searchsorted(ends, ends[start] - costs[start] + budget, "right")), start + 1
-        )
+    """Cut items into slices that cost at most `budget`. A dearer item is a slice of its own."""
+    cumulative = np.cumsum(costs)
+    start = 0
+    while start < len(cumulative):
+        spent = cumulative[start] - costs[start]
+        stop = int(np.searchsorted(cumulative, spent + budget, "right"))
+        stop = max(stop, start + 1)
         yield slice(start, stop)
         start = stop
 
 
 def row_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[slice]:
-    """Runs of rows that hold about `budget` cells."""
-    return blocks(matrix.shape[0], stored(matrix).size // max(matrix.shape[0], 1), budget)
+    """Cut a matrix's rows into slices that hold about `budget` cells."""
+    n_rows = matrix.shape[0]
+    cells_per_row = stored(matrix).size // max(n_rows, 1)
+    return blocks(n_rows, cells_per_row, budget)
 
 
 def cell_blocks(matrix: Matrix, budget: int = BLOCK_CELLS) -> Iterator[Array]:
-    """The stored cells a block at a time, as they lie in memory."""
+    """Yield the stored cells a block at a time, in the order in which they lie in memory."""
     cells = stored(matrix)
     if is_stored_by_columns(cells):
         cells = cells.T
@@ -58,8 +61,9 @@ def is_stored_by_columns(cells: Array) -> bool:
 
 
 def side_by_side(parts: Iterable[Array], shape: tuple[int, int]) -> Array:
-    """Join runs of columns, in the narrowest type that holds their numbers exactly."""
-    joined, start = np.empty(shape, np.uint8, order="F"), 0
+    """Join blocks of columns, in the narrowest type that holds their numbers exactly."""
+    joined = np.empty(shape, np.uint8, order="F")
+    start = 0
     for part in parts:
         joined = joined.astype(np.result_type(joined, _narrowest(part)), copy=False)
         joined[:, start : start + part.shape[1]] = part
@@ -68,13 +72,14 @@ def side_by_side(parts: Iterable[Array], shape: tuple[int, int]) -> Array:
 
 
 def narrowed(cells: Array) -> Array:
-    """For cells that must be copied anyway: a large array in the narrowest type, by rows."""
+    """Store a large array by rows in its narrowest type. Use it where a copy is needed anyway."""
     is_large = cells.size > BLOCK_CELLS and cells.dtype.kind in "iuf"
     return cells.astype(_narrowest(cells), order="C", copy=False) if is_large else cells
 
 
 @np.errstate(all="ignore")
 def _narrowest(cells: Array) -> np.dtype[Any]:
+    """Find the smallest type that holds all the cells exactly."""
     low, high = cells.min(initial=0), cells.max(initial=0)
     if low >= 0 and high < 2**32:
         whole = np.min_scalar_type(int(high))
@@ -86,7 +91,7 @@ def _narrowest(cells: Array) -> np.dtype[Any]:
 
 
 def stored(matrix: Matrix) -> Array:
-    """The cells that a matrix holds in memory."""
+    """Return the cells that a matrix holds in memory: all if it is dense, or else its `data`."""
     return matrix if isinstance(matrix, np.ndarray) else matrix.data
 
 
@@ -95,20 +100,20 @@ def transposed(matrix: Matrix) -> Matrix:
 
 
 def stored_rows(matrix: Sparse) -> Array:
-    """The row of each stored cell of a sparse matrix."""
+    """Return the row of each stored cell of a sparse matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def with_cells(matrix: Sparse, cells: Array) -> Sparse:
-    """A sparse matrix with other values in its stored cells."""
+    """Return a sparse matrix like this one, with other values in its stored cells."""
     return scipy.sparse.csr_array((cells, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def sparse_rows(matrix: Matrix, rows: Array) -> Sparse:
-    """A copy of some rows as sorted int64 cells, none of them zero. Row −1 is an empty one."""
+    """Copy some rows into a sorted int64 matrix that stores no zeros. Row −1 is an empty one."""
     parts = [scipy.sparse.csr_array((0, matrix.shape[1]), dtype=np.int64)]
-    held = matrix.shape[1] if isinstance(matrix, np.ndarray) else 0
-    for block in blocks(len(rows), held, 2**22):
+    dense_width = matrix.shape[1] if isinstance(matrix, np.ndarray) else 0
+    for block in blocks(len(rows), dense_width, 2**22):
         parts.append(scipy.sparse.csr_array(matrix[rows[block]].astype(np.int64)))
     picked = scipy.sparse.csr_array(scipy.sparse.vstack(parts, format="csr"))
     picked.data[np.repeat(rows < 0, np.diff(picked.indptr))] = 0
@@ -118,7 +123,7 @@ def sparse_rows(matrix: Matrix, rows: Array) -> Sparse:
 
 
 def nonzero(matrix: Matrix) -> tuple[Array, Array, Array]:
-    """Row, column and value of each cell that is not zero."""
+    """Return the row, column and value of each cell that is not zero."""
     if isinstance(matrix, np.ndarray):
         rows, columns = np.nonzero(matrix != 0)
         return rows, columns, matrix[rows, columns]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import scipy
@@ -15,14 +15,15 @@ import scipy
 from richness._counts.arrays import Array, Sparse, blocks, stored_rows, with_cells
 
 Weight: TypeAlias = Callable[[Array], Array]
-"""A function of a species' count."""
+"""A weight is a function of a species' count."""
 
 _BLOCK_CELLS = 2**21
 _FEWEST_IN_TILE = 256
+"""Fewer pairs than this are quicker to match cell by cell."""
 _MOST_WASTE = 8
 """A tile is multiplied out only if one in this many of its pairs is wanted."""
 _SPARSE_COST = 150
-"""How many dense multiplications take as long as one sparse one."""
+"""So many dense multiplications take as long as one sparse one."""
 
 
 class PairBlock(ABC):
@@ -30,11 +31,14 @@ class PairBlock(ABC):
 
     @abstractmethod
     def classes(self, depth: int) -> Array:
-        """Pairs × (depth + 1)²: the shared species by their two counts, capped at depth + 1."""
+        """Count each pair's shared species by their two counts, which are capped at depth + 1.
+
+        The result has a row for each pair, and (depth + 1)² columns.
+        """
 
     @abstractmethod
     def sum(self, of_x: Weight, of_y: Weight) -> Array:
-        """For each pair, Σ of_x(x)·of_y(y) over its shared species."""
+        """Sum of_x(x)·of_y(y) over each pair's shared species, whose two counts are x and y."""
 
 
 def pair_blocks(
@@ -45,9 +49,11 @@ def pair_blocks(
     Where the pairs fill a tile of the rows × rows square, matrix products give all of them. The
     others are matched cell by cell, so that a few pairs never cost as much as all.
     """
-    most = max(1, _BLOCK_CELLS // (depth + 1) ** 2)
-    side = min(512, isqrt(most))
-    tiles = a // side * (totals.shape[0] // side + 1) + b // side
+    n_classes = (depth + 1) ** 2
+    most_pairs = max(1, _BLOCK_CELLS // n_classes)
+    side = min(512, isqrt(most_pairs))
+    tiles_across = totals.shape[0] // side + 1
+    tiles = a // side * tiles_across + b // side
     order = np.argsort(tiles, kind="stable")
     bounds = np.flatnonzero(np.diff(tiles[order], prepend=-1, append=-1))
     del tiles
@@ -59,22 +65,25 @@ def pair_blocks(
             scattered[positions] = False
             yield positions, tile
     rest = np.flatnonzero(scattered)
-    held = np.diff(totals.indptr)
-    cost = np.cumsum(held[a[rest]] + held[b[rest]] + (depth + 1) ** 2) // _BLOCK_CELLS
-    for positions in np.split(rest, np.flatnonzero(np.diff(cost)) + 1):
+    n_species = np.diff(totals.indptr)
+    block_numbers = np.cumsum(n_species[a[rest]] + n_species[b[rest]] + n_classes) // _BLOCK_CELLS
+    for positions in np.split(rest, np.flatnonzero(np.diff(block_numbers)) + 1):
         if len(positions):
             yield positions, _Matches(totals[a[positions]], totals[b[positions]])
 
 
 class _Matches(PairBlock):
-    """Row `i` of one matrix beside row `i` of the other."""
+    """Pairs that are matched cell by cell: each row of `left` with that row of `right`."""
 
     def __init__(self, left: Sparse, right: Sparse) -> None:
         x = left.multiply(with_cells(right, np.ones_like(right.data))).tocsr()
         y = right.multiply(with_cells(left, np.ones_like(left.data))).tocsr()
         x.sort_indices()
         y.sort_indices()
-        self.size, self.pair, self.x, self.y = left.shape[0], stored_rows(x), x.data, y.data
+        self.size = left.shape[0]
+        # These three have an item for each species that a pair shares.
+        self.pair = stored_rows(x)
+        self.x, self.y = x.data, y.data
 
     def classes(self, depth: int) -> Array:
         width = depth + 1
@@ -89,7 +98,7 @@ class _Matches(PairBlock):
 
 @dataclass
 class _Tile(PairBlock):
-    """Pairs picked from every row of one set against every row of another."""
+    """Pairs that are picked from a product of matrices: all the rows in `a` by all those in `b`."""
 
     totals: Sparse
     a: Array
@@ -102,53 +111,63 @@ class _Tile(PairBlock):
 
     @cached_property
     def _sides(self) -> tuple[Sparse, Sparse]:
-        """Both sets of rows, over only the species that both hold."""
+        """The two sets of rows, with only the species that occur in both sets."""
         left, right = self.totals[self.rows], self.totals[self.columns]
-        held = [np.bincount(side.indices, minlength=side.shape[1]) > 0 for side in (left, right)]
-        both = np.flatnonzero(held[0] & held[1])
-        return (left, right) if len(both) == left.shape[1] else (left[:, both], right[:, both])
+        in_both = np.flatnonzero((_rows_per_species(left) > 0) & (_rows_per_species(right) > 0))
+        if len(in_both) == left.shape[1]:
+            return left, right
+        return left[:, in_both], right[:, in_both]
 
     def classes(self, depth: int) -> Array:
         width = depth + 1
-        product = _product(*(_indicators(side, width) for side in self._sides))
+        left, right = self._sides
+        product = _product(_indicators(left, width), _indicators(right, width))
         by_class = product.reshape(width, len(self.rows), width, len(self.columns))
         by_pair = by_class.transpose(0, 2, 1, 3).reshape(width**2, self.size)
         return np.asarray(by_pair.take(self.i * len(self.columns) + self.j, axis=1).T, float)
 
     def sum(self, of_x: Weight, of_y: Weight) -> Array:
-        left, right = (
-            with_cells(side, weight(side.data.astype(float)).astype(float))
-            for side, weight in zip(self._sides, (of_x, of_y), strict=True)
-        )
-        return np.asarray(_product(left, right)[self.i, self.j])
+        left, right = self._sides
+        product = _product(_weighted(left, of_x), _weighted(right, of_y))
+        return np.asarray(product[self.i, self.j])
+
+
+def _weighted(side: Sparse, weight: Weight) -> Sparse:
+    return with_cells(side, weight(side.data.astype(float)).astype(float))
+
+
+def _rows_per_species(side: Sparse) -> Array:
+    return np.bincount(side.indices, minlength=side.shape[1])
 
 
 def _distinct(rows: Array) -> tuple[Array, Array]:
-    """`np.unique` with its inverse, for numbers that lie close together."""
+    """Do what `np.unique` with `return_inverse` does, but quicker for numbers that lie close."""
     first = rows.min()
     seen = np.bincount(rows - first) > 0
     return first + np.flatnonzero(seen), (np.cumsum(seen) - 1)[rows - first]
 
 
 def _indicators(side: Sparse, width: int) -> Sparse:
-    """One copy of the rows for each class, with 1 where a species' count is in that class."""
+    """Stack a copy of the rows for each class, with 1 where a species' count is in that class."""
     n_rows, n_species = side.shape
     rows = (np.minimum(side.data, width) - 1) * n_rows + stored_rows(side)
-    ones = np.ones(len(rows), np.float32 if n_species < 2**24 else float)  # Exact up to there.
+    # The products count species, and float32 counts exactly up to 2**24.
+    ones = np.ones(len(rows), np.float32 if n_species < 2**24 else float)
     return scipy.sparse.csr_array((ones, (rows, side.indices)), shape=(width * n_rows, n_species))
 
 
 def _product(left: Sparse, right: Sparse) -> Array:
-    """left @ right.T, dense or sparse, whichever is quicker."""
+    """Work out ``left @ right.T`` with dense or sparse matrices, whichever is quicker."""
     n_species = left.shape[1]
-    per_species: Any = [np.bincount(side.indices, minlength=n_species) for side in (left, right)]
-    sparse_work = float(per_species[0] @ per_species[1])
-    if _SPARSE_COST * sparse_work <= left.shape[0] * right.shape[0] * n_species:
+    sparse_work = float(_rows_per_species(left) @ _rows_per_species(right))
+    dense_work = left.shape[0] * right.shape[0] * n_species
+    if _SPARSE_COST * sparse_work <= dense_work:
         return np.asarray((left @ right.T).toarray())
     parts = list(blocks(n_species, left.shape[0] + right.shape[0], 4 * _BLOCK_CELLS))
     if len(parts) == 1:
         return np.asarray(left.toarray() @ right.toarray().T)
-    by_species = left.tocsc(), right.tocsc()
-    return np.asarray(
-        sum(by_species[0][:, p].toarray() @ by_species[1][:, p].toarray().T for p in parts)
+    left_columns, right_columns = left.tocsc(), right.tocsc()
+    products = (
+        left_columns[:, part].toarray() @ right_columns[:, part].toarray().T for part in parts
     )
+    return np.asarray(sum(products))

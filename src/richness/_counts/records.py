@@ -18,22 +18,28 @@ def pool_records(
 def pool_detections(
     groups: Array, species: Array, samples: Array, shape: tuple[int, int]
 ) -> Sparse:
-    """The number of different samples among the records of each group and species."""
-    groups, species, _ = columns = _sorted(groups, species, samples)
-    return _matrix(*_runs(groups, species, _starts(*columns)), shape)
+    """Count the different samples among the records of each group and species."""
+    groups, species, samples = _sorted(groups, species, samples)
+    is_new_sample = _differs_from_previous(groups, species, samples)
+    return _matrix(*_add_up_sorted(groups, species, is_new_sample), shape)
 
 
 def add_up(first: Array, second: Array, weights: Array | None) -> tuple[Array, Array, Array]:
-    """The distinct pairs of two columns in order, and the sum of the weights of each."""
+    """Return the distinct pairs of two columns in order, and the sum of the weights of each.
+
+    Without `weights`, each record weighs one.
+    """
     if weights is None:
         first, second = _sorted(first, second)
     else:
         first, second, weights = _sorted(first, second, weights.astype(np.int64, copy=False))
-    return _runs(first, second, weights)
+    return _add_up_sorted(first, second, weights)
 
 
-def _runs(first: Array, second: Array, weights: Array | None) -> tuple[Array, Array, Array]:
-    starts = np.flatnonzero(_starts(first, second))
+def _add_up_sorted(
+    first: Array, second: Array, weights: Array | None
+) -> tuple[Array, Array, Array]:
+    starts = np.flatnonzero(_differs_from_previous(first, second))
     if weights is None or not len(starts):
         sums = np.diff(starts, append=len(first))
     else:
@@ -41,8 +47,8 @@ def _runs(first: Array, second: Array, weights: Array | None) -> tuple[Array, Ar
     return first[starts].astype(np.int64), second[starts].astype(np.int64), sums
 
 
-def _starts(*columns: Array) -> Array:
-    """Which of some sorted records differ from the one before."""
+def _differs_from_previous(*columns: Array) -> Array:
+    """Mark the records that differ from the one before in any column, and the first record."""
     differs = np.zeros(len(columns[0]), bool)
     differs[:1] = True
     for column in columns:
@@ -51,7 +57,11 @@ def _starts(*columns: Array) -> Array:
 
 
 def _sorted(*columns: Array) -> list[Array]:
-    """Sort records of whole numbers from 0 up. Sorting values is far quicker than `argsort`."""
+    """Sort records of whole numbers from 0 up by their first column, then their second, and so on.
+
+    Where they fit, a record's numbers are packed into the bits of one integer, since sorting
+    values is far quicker than `argsort`.
+    """
     widths = [int(column.max(initial=0)).bit_length() for column in columns]
     if sum(widths) > 63:
         order = np.lexsort(columns[::-1])
@@ -72,5 +82,6 @@ def _sorted(*columns: Array) -> list[Array]:
 
 
 def _matrix(rows: Array, columns: Array, cells: Array, shape: tuple[int, int]) -> Sparse:
+    """Make a sparse matrix of cells that are sorted by row."""
     bounds = np.searchsorted(rows, np.arange(shape[0] + 1))
     return scipy.sparse.csr_array((cells, columns, bounds), shape=shape)

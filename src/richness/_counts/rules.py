@@ -17,21 +17,31 @@ LARGEST_COUNT = 10**15
 
 
 class Rule(NamedTuple):
+    """A condition on every cell, with the two halves of the message for cells that break it."""
+
     name: str
     broken: Callable[[Array], Array]
+    """Marks the cells that break the rule."""
     cause: str
     advice: str
 
 
 def _on_numbers(broken: Callable[[Array], Array]) -> Callable[[Array], Array]:
-    """An object array holds text, which is the first rule's business alone."""
-    return lambda cells: np.zeros(cells.shape, bool) if cells.dtype == object else broken(cells)
+    """Make a test pass over object arrays. They hold text, which only `NUMBERS` reports."""
+
+    def broken_numbers(cells: Array) -> Array:
+        if cells.dtype == object:
+            return np.zeros(cells.shape, bool)
+        return broken(cells)
+
+    return broken_numbers
 
 
 def _is_text(cells: Array) -> Array:
     if cells.dtype != object:
         return np.zeros(cells.shape, bool)
-    return np.asarray(np.frompyfunc(lambda cell: isinstance(cell, str), 1, 1)(cells), bool)
+    is_text = np.frompyfunc(lambda cell: isinstance(cell, str), nin=1, nout=1)
+    return np.asarray(is_text(cells), bool)
 
 
 NUMBERS = Rule(
@@ -74,7 +84,7 @@ COUNT_RULES = (*DETECTION_RULES, WHOLE)
 
 
 def at_most(units: int) -> Rule:
-    """The rule for the incidence frequencies of `units` samples."""
+    """Make the rule for the incidence frequencies of `units` samples."""
     return Rule(
         "within_units",
         _on_numbers(lambda cells: cells.astype(float) > units),
@@ -87,7 +97,11 @@ def at_most(units: int) -> Rule:
 
 
 def extremes(matrix: Matrix) -> Array:
-    """A few cells, among which is one that breaks a rule if any cell does."""
+    """Pick the few cells that decide whether a matrix keeps the rules.
+
+    If any cell breaks a rule, so does one of these. Unless there is text or a blank, the largest
+    cell is among them.
+    """
     cells = stored(matrix)
     if cells.size == 0:
         return np.zeros(1)
@@ -106,10 +120,11 @@ def extremes(matrix: Matrix) -> Array:
 
 
 def _first_fraction(cells: Array) -> Array:
-    for run in cell_blocks(cells):
-        broken = WHOLE.broken(run)
+    """Return the first cell that is no whole number in an array, which is empty if all are."""
+    for block in cell_blocks(cells):
+        broken = WHOLE.broken(block)
         if broken.any():
-            return np.asarray(run[broken][:1])
+            return np.asarray(block[broken][:1])
     return np.empty(0)
 
 
@@ -119,9 +134,10 @@ def violation(
     where: Callable[[int, int], str],
     advise: Callable[[Array, Array], str | None] | None = None,
 ) -> TableError:
-    """The error for a broken rule. `where` puts a row and a column into the user's words.
+    """Make the error for a broken rule. `where` puts a row and a column into the user's words.
 
-    From the offenders' rows and columns, `advise` may know better than the rule what to do.
+    `advise` takes the offending cells' rows and columns. If it returns advice, that replaces the
+    rule's own.
     """
     broken = rule.broken(stored(matrix))
     rows: Array

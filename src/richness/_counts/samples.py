@@ -15,10 +15,12 @@ from richness._counts.totals import pool_rows
 
 
 class SampleIndex(NamedTuple):
-    """The `owners` and `places` of all samples, by their numbers."""
+    """Where each of a table's samples belongs, whether or not it holds anything."""
 
     owners: Array
+    """The assemblage of each sample."""
     places: Array
+    """Two columns: the code of each sample's label, and its rank in its assemblage."""
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,19 @@ class SampleCounts:
     counts: Sparse
     """Samples × species. For incidence data each cell is 1."""
     owners: Array
+    """The assemblage of each sample."""
     places: Array
-    """For each, the code of its label, and its rank among all of its assemblage's samples."""
+    """Two columns: the code of each sample's label, and its rank among all of its assemblage's
+    samples, the empty ones included."""
 
     @classmethod
     def of(
         cls, samples: Array, species: Array, counts: Array, known: SampleIndex, width: int
     ) -> SampleCounts:
-        """From records, which may repeat."""
+        """Add up records, which may repeat, of `width` species in the `known` samples."""
         used = np.flatnonzero(np.bincount(samples, minlength=len(known.owners)))
-        used = used[np.lexsort((known.places[used, 1], known.owners[used]))]
+        ranks = known.places[used, 1]
+        used = used[np.lexsort((ranks, known.owners[used]))]
         position = np.zeros(len(known.owners), np.intp)
         position[used] = np.arange(len(used))
         cells = pool_records(position[samples], species, counts, (len(used), width))
@@ -47,9 +52,11 @@ class SampleCounts:
         return replace(self, counts=with_cells(self.counts, np.ones_like(self.counts.data)))
 
     def totals(self, n_assemblages: int) -> Sparse:
+        """Add the samples up into each assemblage's species totals."""
         return scipy.sparse.csr_array(pool_rows(self.counts, self.owners, n_assemblages))
 
     def without_singletons(self, n_assemblages: int) -> SampleCounts:
+        """Drop the species that have a total of 1 in their assemblage."""
         cells = self.counts.copy()
         if cells.nnz:
             totals = self.totals(n_assemblages)[self.owners[stored_rows(cells)], cells.indices]
@@ -58,24 +65,32 @@ class SampleCounts:
         return replace(self, counts=cells)
 
     def n_samples(self, rows: Array) -> Array:
-        """How many samples each of some assemblages has."""
+        """Count the samples that hold anything, in each of some assemblages."""
         return np.searchsorted(self.owners, rows, "right") - np.searchsorted(self.owners, rows)
 
     def __getitem__(self, rows: Array) -> SampleCounts:
-        """Of some assemblages, which may repeat. They are numbered anew."""
-        held = self.n_samples(rows)
-        owners = np.arange(len(rows)).repeat(held)
-        first = np.searchsorted(self.owners, rows) - (np.cumsum(held) - held)
-        chosen = np.arange(len(owners)) + first[owners]
+        """Select the samples of some assemblages, which may repeat and are numbered anew."""
+        n_samples = self.n_samples(rows)
+        owners = np.arange(len(rows)).repeat(n_samples)
+        old_starts = np.searchsorted(self.owners, rows)
+        new_starts = np.cumsum(n_samples) - n_samples
+        chosen = np.arange(len(owners)) + (old_starts - new_starts)[owners]
         return SampleCounts(self.counts[chosen], owners, self.places[chosen])
 
 
 def spectrum_without(whole: Spectrum, parts: Sparse, totals: Array) -> Spectrum:
-    """Each row of `whole` without that row of `parts`, whose cells' species have these `totals`."""
-    rows, ones = stored_rows(parts), np.ones(len(totals), np.int64)
+    """Take each row of `parts` out of that row of `whole`, and return the spectrum of the rest.
+
+    For each stored cell of `parts`, `totals` gives the count of its species in `whole`.
+    """
+    # Each cell moves one species from the count `totals` to the count that is left without it.
+    part_rows = stored_rows(parts)
+    ones = np.ones(len(totals), np.int64)
+    rows = np.concatenate([whole.rows, part_rows, part_rows])
     counts = np.concatenate([whole.counts, totals, totals - parts.data])
-    changes = np.concatenate([whole.species, -ones, ones]) * (counts > 0)
-    entries = changes, (np.concatenate([whole.rows, rows, rows]), counts)
-    left = scipy.sparse.csr_array(entries, (whole.size, int(counts.max(initial=0)) + 1))
-    left.eliminate_zeros()
-    return Spectrum(stored_rows(left), left.indices.astype(np.int64), left.data, whole.size)
+    species = np.concatenate([whole.species, -ones, ones])
+    species[counts <= 0] = 0
+    shape = (whole.size, int(counts.max(initial=0)) + 1)
+    rest = scipy.sparse.csr_array((species, (rows, counts)), shape)
+    rest.eliminate_zeros()
+    return Spectrum(stored_rows(rest), rest.indices.astype(np.int64), rest.data, whole.size)

@@ -12,25 +12,31 @@ from richness._counts.records import add_up
 
 @dataclass(frozen=True)
 class Spectrum:
-    """All that an estimate for one assemblage needs, in a size that hardly grows with depth.
+    """The frequency spectra of many assemblages: an entry for each count that occurs in each.
 
-    Unlike species totals, the spectra of different species of an assemblage can be joined
-    without knowing which species they were. Entries are sorted by row and count.
+    A spectrum is all that an estimate for one assemblage needs, and it hardly grows with the
+    number of individuals. Unlike species totals, the spectra of different species of an
+    assemblage can be joined without knowing which species they were. Entries are sorted by row
+    and count.
     """
 
     rows: Array
+    """The assemblage of each entry."""
     counts: Array
+    """The count that each entry is about."""
     species: Array
+    """The number of species that have that count in that assemblage."""
     size: int
     """The number of assemblages."""
 
     @classmethod
     def joining(cls, rows: Array, counts: Array, species: Array | None, size: int) -> Spectrum:
-        """From entries in any order. Without `species`, each is one species."""
+        """Add up entries that come in any order. Without `species`, each is one species."""
         return cls(*add_up(rows, counts.astype(np.int64, copy=False), species), size)
 
     @classmethod
     def of(cls, totals: Matrix) -> Spectrum:
+        """Find the spectra of species totals that have a row for each assemblage."""
         parts = [np.empty((3, 0), np.int64)]
         for block in row_blocks(totals):
             rows, _, counts = nonzero(totals[block])
@@ -40,30 +46,35 @@ class Spectrum:
 
     @classmethod
     def stacked(cls, parts: list[Spectrum]) -> Spectrum:
+        """Put the assemblages of several spectra one after another."""
         starts = np.cumsum([0, *(part.size for part in parts)])
-        each = [
+        renumbered = [
             (part.rows + start, part.counts, part.species)
             for part, start in zip(parts, starts[:-1], strict=True)
         ]
-        rows, counts, species = np.concatenate(each, axis=1)
+        rows, counts, species = np.concatenate(renumbered, axis=1)
         return cls(rows, counts, species, int(starts[-1]))
 
     def sum(self, terms: Array) -> Array:
-        """For each assemblage, the sum of its species' terms, given one for each entry."""
+        """Sum a term over each assemblage's species. `terms` has its value for each entry."""
         sums = np.zeros(self.size, np.result_type(terms, self.species))
         np.add.at(sums, self.rows, terms * self.species)
         return sums
 
     def entries_of(self, rows: Array) -> tuple[Array, Array]:
-        """The entries of some assemblages, and the position in `rows` of each."""
-        first, last = (np.searchsorted(self.rows, rows, side) for side in ("left", "right"))
-        owner = np.repeat(np.arange(len(rows)), last - first)
-        return np.arange(len(owner)) + (last - np.cumsum(last - first))[owner], owner
+        """Return the entries of some assemblages, and for each its position in `rows`."""
+        old_starts = np.searchsorted(self.rows, rows)
+        lengths = np.searchsorted(self.rows, rows, "right") - old_starts
+        new_starts = np.cumsum(lengths) - lengths
+        owner = np.repeat(np.arange(len(rows)), lengths)
+        return np.arange(len(owner)) + (old_starts - new_starts)[owner], owner
 
     def find(self, rows: Array, counts: Array) -> Array:
-        """The entries that have these rows and counts."""
+        """Return the positions of the entries that have these rows and counts."""
+        # NumPy orders complex numbers by their real and then their imaginary part.
         return np.searchsorted(self.rows + 1j * self.counts, rows + 1j * counts)
 
     def __getitem__(self, rows: Array) -> Spectrum:
+        """Select some assemblages, which may repeat and are numbered anew."""
         entries, owner = self.entries_of(rows)
         return Spectrum(owner, self.counts[entries], self.species[entries], len(rows))

@@ -34,18 +34,19 @@ _DEEPEST_COMPARED = 24
 
 @dataclass(frozen=True)
 class Assemblages:
-    """What every estimate starts from."""
+    """The counts of many assemblages, which every estimate starts from."""
 
     counts: Matrix | Spectrum
     """Species totals, one row an assemblage, or only their spectrum if no pairs are wanted."""
     units: Array | None = None
     """The samples in each assemblage, where the totals are incidence frequencies."""
     samples: SampleCounts | None = None
-    """What the totals were added up from, if that was asked for and the table has samples."""
+    """The samples that add up to the totals, if they were asked for and the table has any."""
     singletons: Singletons | None = None
-    """Set if they are estimates. `counts` then has them to the nearest species."""
+    """The estimated singletons, if they replace the counted ones. `counts` has them rounded."""
 
     def with_singletons(self, singletons: Singletons) -> Assemblages:
+        """Replace the singletons by their estimate."""
         spectrum = with_singletons(self.spectrum, singletons.estimate)
         samples = self.samples
         if samples and not self.singletons:  # The samples still show how all the rest varies.
@@ -58,6 +59,7 @@ class Assemblages:
 
     @property
     def totals(self) -> Matrix:
+        """The species totals, for the methods that need to tell species apart."""
         if isinstance(self.counts, Spectrum):
             raise TypeError("A spectrum does not tell the species apart.")
         return self.counts
@@ -94,6 +96,7 @@ class Tally:
 
     @property
     def observed(self) -> Array:
+        """The number of species seen."""
         return np.asarray(self.classes.sum(axis=1))
 
 

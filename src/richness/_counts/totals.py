@@ -1,4 +1,4 @@
-"""Add samples up into each assemblage's species totals."""
+"""Add up the rows of a dense or sparse matrix by group, and reduce each row to one number."""
 
 from __future__ import annotations
 
@@ -21,34 +21,37 @@ def pool_rows(matrix: Matrix, groups: Array, n_groups: int, detections: bool = F
         return scipy.sparse.csr_array(membership @ with_cells(matrix, cells.astype(np.int64)))
 
     def pooled(part: Array) -> Array:
-        return np.asarray(membership @ (part > 0 if detections else part).astype(np.int64, "C"))
+        if detections:
+            part = part > 0
+        return np.asarray(membership @ part.astype(np.int64, order="C"))
 
     parts = (pooled(matrix[:, block]) for block in blocks(n_species, n_rows))
     return side_by_side(parts, (n_groups, n_species))
 
 
 def row_sums(matrix: Matrix) -> Array:
-    """The sum of each row, in int64 whatever the cells' type."""
+    """Return the sum of each row, in int64 whatever the cells' type."""
     if isinstance(matrix, np.ndarray):
         return np.asarray(matrix.sum(axis=1, dtype=np.int64))
     return _reduce_rows(np.add, matrix.data.astype(np.int64, copy=False), matrix.indptr)
 
 
 def row_maxima(matrix: Matrix) -> Array:
-    """The largest cell of each row, or 0."""
+    """Return the largest cell of each row, or 0."""
     if isinstance(matrix, np.ndarray):
         return np.asarray(matrix.max(axis=1, initial=0))
     return _reduce_rows(np.maximum, matrix.data, matrix.indptr)
 
 
 def row_squares(matrix: Matrix) -> Array:
-    """The sum of squares of each row."""
+    """Return the sum of squares of each row."""
     if isinstance(matrix, np.ndarray):
         return np.asarray(np.einsum("ij,ij->i", matrix, matrix, dtype=float, casting="unsafe"))
     return _reduce_rows(np.add, matrix.data.astype(float) ** 2, matrix.indptr)
 
 
 def _reduce_rows(operation: np.ufunc, cells: Array, bounds: Array) -> Array:
+    """Reduce each row of a sparse matrix, which is given as its `data` and `indptr`."""
     result = np.zeros(len(bounds) - 1, cells.dtype)
     filled = np.diff(bounds) > 0  # `reduceat` gives an empty row the next row's first cell.
     result[filled] = operation.reduceat(cells, bounds[:-1][filled])

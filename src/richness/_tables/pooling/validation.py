@@ -25,14 +25,20 @@ from richness._tables.table import Headings, Table
 if TYPE_CHECKING:
     from pandera.pandas import DataFrameSchema
 
+_MOST_LINES_NAMED = 50
+"""Advice names at most so many rows or columns to leave out."""
+
 
 def _schemas() -> ModuleType:
-    """pandera is slow to import, so the first table pays for it, not ``import richness``."""
+    """Import the schemas on first use, since pandera would slow down ``import richness``."""
     return import_module("richness.schemas")
 
 
 def _failed_checks(schema: DataFrameSchema, frame: pd.DataFrame) -> list[str | None]:
-    """Run one by one, since `validate` does nothing where pandera is switched off."""
+    """Return the names of the checks that fail.
+
+    They are run one by one, since `schema.validate` does nothing where pandera is switched off.
+    """
     schema.get_backend(frame)  # Older releases register the checks' backend only here.
     return [check.name for check in schema.checks if not check(frame).check_passed]
 
@@ -44,60 +50,86 @@ def _enforce(
     where: Callable[[int, int], str],
     advise: Callable[[rules.Rule, Array, Array], str | None] | None = None,
 ) -> Array:
-    suspects = rules.extremes(cells)
-    failed = _failed_checks(schema, pd.DataFrame(suspects))
+    """Raise the error of the first rule whose check in `schema` fails, or return the extremes.
+
+    pandera sees only the extreme cells, which decide the matter.
+    """
+    extremes = rules.extremes(cells)
+    failed = _failed_checks(schema, pd.DataFrame(extremes))
     for rule in candidates:
         if rule.name in failed:
-            raise rules.violation(rule, cells, where, advise and partial(advise, rule))
-    return suspects
+            advise_on_rule = partial(advise, rule) if advise else None
+            raise rules.violation(rule, cells, where, advise_on_rule)
+    return extremes
 
 
 def check_cells(table: Table, whole: bool) -> float:
-    """Check counts, which are `whole` numbers, or detections. Returns the largest."""
+    """Check the cells as counts if they must be `whole`, or as detections. Return the largest."""
     schema = _schemas().abundance if whole else _schemas().incidence
-    suspects = _enforce(
+    extremes = _enforce(
         schema, rules.COUNT_RULES, table.cells, table.where, partial(_advice, table)
     )
-    rules.check_total(table.cells, float(suspects.max()))
-    return float(suspects.max())
+    largest = float(extremes.max())
+    rules.check_total(table.cells, largest)
+    return largest
 
 
 def _advice(table: Table, rule: rules.Rule, rows: Array, entries: Array) -> str | None:
-    """Where a few lines of a wide table break a rule, another method would count them too."""
+    """Advise leaving out the few rows or columns of a wide table that hold the offending cells.
+
+    Those are probably measurements, and the rule's own advice, to use another method, would
+    count them as species too. The result is None where the rule's own advice is better.
+    """
     if table.long or rule not in (rules.WHOLE, rules.NOT_NEGATIVE, rules.NUMBERS):
         return None
-    species = Headings(ENTRIES, lambda entry: table.species.labels[table.species.codes[entry]])
-    shares = {}
-    for lines in filter(None, (table.headings, species)):
-        offenders = np.unique((rows, entries)[lines.axis])
-        if 2 * len(offenders) <= table.cells.shape[lines.axis]:
-            shares[len(offenders) / table.cells.shape[lines.axis]] = lines, offenders
-    if not shares or (rule is rules.NUMBERS and len(rows) < min(table.cells.shape) / 2):
+    if rule is rules.NUMBERS and len(rows) < min(table.cells.shape) / 2:
+        return None  # So little text is more likely a few typing errors.
+    found = _offending_lines(table, rows, entries)
+    if found is None:
         return None
-    lines, offenders = min(shares.values(), key=lambda each: len(each[1]))
-    labels = [lines.labels(position) for position in offenders[:50].tolist()]
-    if len(offenders) > 50 or len(rows) < 0.3 * len(offenders) * table.cells.shape[1 - lines.axis]:
-        return (
-            say(
-                "Correct these cells. If they are measurements, leave them out with {ignore}. "
-                "If all cells are cover or the like, use an incidence method such as chao2.",
-                ignore=labels,
-            )
-            if rule is rules.WHOLE
-            else None
+    headings, positions = found
+    labels = [headings.labels(position) for position in positions[:_MOST_LINES_NAMED].tolist()]
+    line_length = table.cells.shape[1 - headings.axis]
+    fill_their_lines = len(rows) >= 0.3 * len(positions) * line_length
+    if fill_their_lines and len(positions) <= _MOST_LINES_NAMED:
+        return say(
+            "Only {} {} such cells. Leave out what is no count with {ignore}, or correct them.",
+            listing(labels),
+            "has" if len(labels) == 1 else "have",
+            ignore=labels,
         )
-    return say(
-        "Only {} {} such cells. Leave out what is no count with {ignore}, or correct them.",
-        listing(labels),
-        "has" if len(labels) == 1 else "have",
-        ignore=labels,
-    )
+    if rule is rules.WHOLE:
+        return say(
+            "Correct these cells. If they are measurements, leave them out with {ignore}. "
+            "If all cells are cover or the like, use an incidence method such as chao2.",
+            ignore=labels,
+        )
+    return None
+
+
+def _offending_lines(table: Table, rows: Array, entries: Array) -> tuple[Headings, Array] | None:
+    """Find the fewest labelled rows or columns that hold all the offending cells.
+
+    The result is None if that would take more than half of them.
+    """
+    species = Headings(ENTRIES, lambda entry: table.species.labels[table.species.codes[entry]])
+    candidates = [species] if table.headings is None else [table.headings, species]
+    by_share = {}  # Where both have the same share of offenders, the species are kept.
+    for headings in candidates:
+        positions = np.unique(entries if headings.axis == ENTRIES else rows)
+        n_lines = table.cells.shape[headings.axis]
+        if 2 * len(positions) <= n_lines:
+            by_share[len(positions) / n_lines] = headings, positions
+    return min(by_share.values(), key=lambda found: len(found[1]), default=None)
 
 
 def check_frequencies(
     assemblages: Assemblages, species: pd.Index[Any] | None, name: Callable[[int], str]
 ) -> None:
-    """Check the assemblage whose largest frequency comes closest to its number of samples."""
+    """Refuse incidence frequencies above their assemblage's number of samples.
+
+    It is enough to check the assemblage whose largest frequency is highest beside that number.
+    """
     counts, units = assemblages.counts, assemblages.units
     if units is None or not assemblages.total.any():
         return
@@ -113,14 +145,19 @@ def check_frequencies(
         which = "a species" if species is None else f"species {show(species[column])}"
         return f"{which} of {name(row)}"
 
-    _enforce(_schemas().incidence_frequency(units[row]), [rules.at_most(units[row])], cells, where)
+    schema = _schemas().incidence_frequency(units[row])
+    _enforce(schema, [rules.at_most(units[row])], cells, where)
 
 
 def check_labels(key: Key, what: str, where: Callable[[int], str], advice: str) -> None:
+    """Refuse blank labels of `what`. `where` puts a position into the user's words."""
     blank = blank_labels(key.labels)
-    positions = np.flatnonzero(blank[key.codes]) if blank.any() else ()
-    if len(positions):
-        suspect = key.labels[blank].get_level_values(0)[:1]
-        if _failed_checks(_schemas().labels, pd.DataFrame({what: suspect.array})):
-            places = first_few(map(where, positions[:SHOWN]), len(positions), "; ")
-            raise refusal("The {} is blank at {}.\n{}", what, places, advice)
+    if not blank.any():
+        return
+    positions = np.flatnonzero(blank[key.codes])
+    if not len(positions):
+        return
+    first_blank = key.labels[blank].get_level_values(0)[:1]
+    if _failed_checks(_schemas().labels, pd.DataFrame({what: first_blank.array})):
+        places = first_few(map(where, positions[:SHOWN]), len(positions), "; ")
+        raise refusal("The {} is blank at {}.\n{}", what, places, advice)
