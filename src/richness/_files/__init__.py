@@ -17,23 +17,23 @@ import pandas as pd
 from richness._base.problems import holding_remarks, pass_on
 from richness._files import (
     axes,
-    content,
     delimited,
     formats,
     iso_dates,
     margins,
     units_row,
+    unpacking,
     workbooks,
 )
-from richness._files.grid import Grid
+from richness._files.cell_grid import Grid
 from richness._files.options import MAX_BYTES, MAX_CELLS, MAX_LINE, Format, Options
 from richness._tables.dates import Order
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 from richness._tables.reading.report import left_out_of
 
 
 def read_table(
-    path_or_buffer: content.Source,
+    path_or_buffer: unpacking.Source,
     *,
     sep: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -109,15 +109,15 @@ def read_table(
         sep, decimal, encoding, sheet, skip, header, first_row, label, format, dates, *limits
     )
     with holding_remarks() as remarks, ExitStack() as stack:
-        table = _read(content.Opener(options, stack).open(path_or_buffer))
+        table = _read(unpacking.Opener(options, stack).open(path_or_buffer))
     table = table if dates is None else iso_dates.with_iso_dates(table, dates)
     left_out = {str(label): why for label, why in left_out_of(remarks).items()}
     pass_on(remarks)
-    return facts.attach(table, left_out=facts.facts_of(table).left_out | left_out)
+    return format_info.attach(table, left_out=format_info.from_attrs(table).left_out | left_out)
 
 
-def _read(saved: content.Saved | content.Folder) -> pd.DataFrame:
-    if isinstance(saved, content.Folder):
+def _read(saved: unpacking.Saved | unpacking.Folder) -> pd.DataFrame:
+    if isinstance(saved, unpacking.Folder):
         known = formats.first(formats.OF_FOLDERS, saved)
         return _read(saved.only_file()) if known is None else known
     options = saved.opener.options

@@ -10,7 +10,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._files.detect_layout import count_columns, detector_of, plan_of
 from richness._tables.reading import names, spellings
-from richness._tables.reading.columns import are_records, latin_column
+from richness._tables.reading.column_kinds import are_records, latin_column
 from richness._tables.reading.detection import Detector
 from richness._tables.reading.fields import Field, Fields, Side
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from richness._base.messages import say
 from richness._base.problems import TableError, refusal, warn
-from richness._files.content import CHUNK, Saved, chunks
+from richness._files.unpacking import CHUNK, Saved, chunks
 
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",

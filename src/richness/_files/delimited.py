@@ -11,9 +11,9 @@ import pandas as pd
 
 from richness._base import memory
 from richness._base.problems import TableError, holding_remarks, pass_on
-from richness._files import decoding, framing, grid, numbers, quick, scanning
-from richness._files.content import Saved
+from richness._files import cell_grid, column_types, decoding, find_header, pandas_parser, scan_text
 from richness._files.options import Options
+from richness._files.unpacking import Saved
 
 QUICK_FROM = 2**18
 """Bytes."""
@@ -27,20 +27,20 @@ class Text:
     def __post_init__(self) -> None:
         options = self.options = self.saved.opener.options
         self.saved = decoding.as_utf8(self.saved, options.encoding)
-        self.head, self.is_whole = scanning.head(self.saved, options.skip or 0)
-        self.sep = grid.separator(self.head, options.sep, options.skip or 0)
-        self.scan = scanning.scan(self.saved, self.sep)
+        self.head, self.is_whole = scan_text.head(self.saved, options.skip or 0)
+        self.sep = cell_grid.separator(self.head, options.sep, options.skip or 0)
+        self.scan = scan_text.scan(self.saved, self.sep)
         self.is_large = self.saved.size >= QUICK_FROM and not self.is_whole
 
     @cached_property
-    def whole(self) -> grid.Grid:
-        cells = self.scan.lines * scanning.widest(self.saved, self.sep)
+    def whole(self) -> cell_grid.Grid:
+        cells = self.scan.lines * scan_text.widest(self.saved, self.sep)
         memory.require(_BYTES_A_CELL * cells, "Reading this file")
-        text = scanning.text_of(self.saved.rewound().read())
-        return grid.of_text(text, self.sep, self.options.skip or 0)
+        text = scan_text.text_of(self.saved.rewound().read())
+        return cell_grid.of_text(text, self.sep, self.options.skip or 0)
 
     @cached_property
-    def top(self) -> grid.Grid:
+    def top(self) -> cell_grid.Grid:
         """The first rows, or all of them."""
         if self.is_large:
             lines = self.head.split("\n")
@@ -48,12 +48,12 @@ class Text:
             while self.head.count('"') % 2 and lines and not lines.pop().count('"') % 2:
                 pass  # The head may end inside a quoted cell.
             with suppress(TableError):
-                return grid.of_text("\n".join(lines), self.sep, self.options.skip or 0)
+                return cell_grid.of_text("\n".join(lines), self.sep, self.options.skip or 0)
         return self.whole
 
     def table(self) -> pd.DataFrame:
         table = None
-        with holding_remarks() as remarks, suppress(TableError, *quick.FAILURES):
+        with holding_remarks() as remarks, suppress(TableError, *pandas_parser.FAILURES):
             table = self._quickly()
         if table is not None:
             pass_on(remarks)
@@ -65,7 +65,7 @@ class Text:
         scan, sep = self.scan, self.sep
         if not self.is_large or sep == " " or scan.has_lone_returns:
             return None
-        framed = framing.frame(self.top, self.options.header, self.options.skip is None)
+        framed = find_header.frame(self.top, self.options.header, self.options.skip is None)
         lines, skip = self.head.split("\n"), int(framed.body.lines[0]) - 1
         header = self._header(framed, lines)
         if scan.comments > sum(line.startswith("#") for line in lines[:skip]):
@@ -73,20 +73,22 @@ class Text:
         is_even = len(framed.body.lines) == (self.top.lines > skip).sum()
         if header is None or not is_even or not self._ends_in_a_row(len(header)):
             return None
-        quoted = grid.quoting(lines[skip : int(self.top.lines[-1])], sep, skip) != csv.QUOTE_NONE
-        if scan.has_quotes and sep == "\t" and quoted and scanning.has_bare_quotes(self.saved):
+        quoted = (
+            cell_grid.quoting(lines[skip : int(self.top.lines[-1])], sep, skip) != csv.QUOTE_NONE
+        )
+        if scan.has_quotes and sep == "\t" and quoted and scan_text.has_bare_quotes(self.saved):
             return None
-        body = quick.Body(
+        body = pandas_parser.Body(
             self.saved, scan, header, skip, sep, '"' if quoted else None, bool(framed.header)
         )
-        table = quick.read(body, self.options.decimal)
+        table = pandas_parser.read(body, self.options.decimal)
         if scan.has_quotes and len(table) < scan.lines - skip and not self._closes_quotes():
             return None
         if header[0] and table[0].dtype.kind not in "if" and table[0].eq(header[0]).any():
             return None
         return _named(table, header if framed.header else None)
 
-    def _header(self, framed: framing.Framed, lines: list[str]) -> list[str] | None:
+    def _header(self, framed: find_header.Framed, lines: list[str]) -> list[str] | None:
         """A heading for each cell of a line, those of empty columns too."""
         first, width = int(framed.body.lines[0]), framed.body.cells.shape[1]
         row = _cells(lines[first - 1], self.sep)
@@ -105,15 +107,15 @@ class Text:
 
     def _closes_quotes(self) -> bool:
         """Whether the cells that span lines are remarks, rather than rows that were swallowed."""
-        lines = scanning.text_of(self.saved.rewound().read()).split("\n")
-        return bool(grid.quoting(lines, self.sep, 0) == csv.QUOTE_MINIMAL)
+        lines = scan_text.text_of(self.saved.rewound().read()).split("\n")
+        return bool(cell_grid.quoting(lines, self.sep, 0) == csv.QUOTE_MINIMAL)
 
 
 def _cells(line: str, sep: str) -> list[str]:
     if '"' not in line:
-        return [*map(grid.tidy, line.split(sep))]
+        return [*map(cell_grid.tidy, line.split(sep))]
     with suppress(csv.Error):
-        return [*map(grid.tidy, next(csv.reader([line], delimiter=sep)))]
+        return [*map(cell_grid.tidy, next(csv.reader([line], delimiter=sep)))]
     return [""]
 
 
@@ -131,9 +133,9 @@ def _named(table: pd.DataFrame, header: list[str] | None) -> pd.DataFrame:
     return table
 
 
-def of_grid(cells: grid.Grid, options: Options) -> pd.DataFrame:
-    framed = framing.frame(cells, options.header, options.skip is None)
-    return numbers.typed(framed, options.decimal)
+def of_grid(cells: cell_grid.Grid, options: Options) -> pd.DataFrame:
+    framed = find_header.frame(cells, options.header, options.skip is None)
+    return column_types.typed(framed, options.decimal)
 
 
 def plain(saved: Saved) -> pd.DataFrame:

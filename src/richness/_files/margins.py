@@ -7,7 +7,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._files.detect_layout import detector_of, plan_of
 from richness._tables.reading import drop_totals, names
-from richness._tables.reading.block import Block
+from richness._tables.reading.counted_cells import Block
 
 
 def without_totals(table: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from richness._base.problems import TableError, listing, refusal
 from richness._files.detect_layout import count_columns, detector_of
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 
 
 def with_units(table: pd.DataFrame, first_row: str | None) -> pd.DataFrame:
@@ -34,7 +34,7 @@ def with_units(table: pd.DataFrame, first_row: str | None) -> pd.DataFrame:
         if not is_named and not (fits and is_bare):
             return table
         if not is_named and not (counts.diff() > 0).any(axis=None):
-            return facts.attach(table, may_start_with_units=True)  # A plain descending list.
+            return format_info.attach(table, may_start_with_units=True)  # A plain descending list.
         is_serial = len(top) > 1 and (np.diff(top) == 1).all() and names.may_number(label)
         if is_serial or not (is_named and fits):
             doubt = "is the largest" if fits else f"is labelled {label!r}, but is not the largest"

@@ -10,9 +10,9 @@ import numpy as np
 
 from richness._base.messages import MOST_VALUES, Option, any_of
 from richness._base.problems import TableError, listing, needs, refusal
-from richness._files import grid, sheet_extents
-from richness._files.content import Saved, damaged
-from richness._files.sheet_extents import Merged
+from richness._files import cell_grid, sheet_sizes
+from richness._files.sheet_sizes import Merged
+from richness._files.unpacking import Saved, damaged
 from richness._tables.reading import names
 
 
@@ -20,12 +20,12 @@ def is_workbook(saved: Saved) -> bool:
     return saved.start(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read(saved: Saved) -> grid.Grid:
+def read(saved: Saved) -> cell_grid.Grid:
     options = saved.opener.options
     with needs("excel", "Reading a workbook"):
         from python_calamine import CalamineWorkbook
     with damaged("The workbook"):
-        merged = sheet_extents.check(saved)
+        merged = sheet_sizes.check(saved)
         book = CalamineWorkbook.from_filelike(saved.rewound())
         sheets = {}
         for name in _wanted(book.sheet_names, options.sheet):
@@ -45,7 +45,7 @@ def read(saved: Saved) -> grid.Grid:
         raise refusal("The workbook has {} sheets. Choose one with {}.", len(tables), advice)
     skip = options.skip or 0
     cells = next(iter(tables.values()), np.empty((0, 0), object))[skip:]
-    return grid.trimmed(np.frompyfunc(_as_text, 1, 1)(cells), skip, None)
+    return cell_grid.trimmed(np.frompyfunc(_as_text, 1, 1)(cells), skip, None)
 
 
 def _wanted(sheets: list[str], sheet: str | int | None) -> list[str]:
@@ -71,7 +71,7 @@ def _unmerged(cells: Any, merged: Merged) -> Any:
 
 
 def _is_number(cell: object) -> bool:
-    return bool(grid.NUMERIC.fullmatch(_as_text(cell)))
+    return bool(cell_grid.NUMERIC.fullmatch(_as_text(cell)))
 
 
 def _as_text(cell: object) -> str:

@@ -22,7 +22,7 @@ from richness._tables.containers.groups import Grouped, Pandas
 from richness._tables.description import Description
 from richness._tables.pooling.pool import pool
 from richness._tables.possible_keys import PossibleKeys
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 from richness._tables.reading.cleaning import clean_labels
 from richness._tables.reading.fields import Fields
 from richness._tables.reading.layout import EACH_SAMPLE, By, Grouper, Layout, Request, as_list
@@ -149,7 +149,7 @@ def _compute_chunks(description: Description) -> Community:
 
 def _with_remarks(description: Description, remarks: list[Remark], table: object) -> Description:
     """Add the remarks of reading the table to what `read_table` found in its file."""
-    from_file = facts.facts_of(table)
+    from_file = format_info.from_attrs(table)
     return replace(description, remarks=[*from_file.remarks(), *remarks], format=from_file.format)
 
 

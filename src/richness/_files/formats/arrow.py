@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from richness._base.problems import needs
-from richness._files.content import Saved, damaged
+from richness._files.unpacking import Saved, damaged
 
 
 def of_bytes(saved: Saved) -> pd.DataFrame | None:

@@ -11,11 +11,11 @@ import scipy
 
 from richness._base import memory
 from richness._base.problems import TableError, needs
-from richness._files import numbers
-from richness._files.content import Saved, damaged
+from richness._files import column_types
 from richness._files.decoding import not_a_table
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._files.unpacking import Saved, damaged
+from richness._tables.reading import format_info
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -46,7 +46,7 @@ def _of_json(saved: Saved) -> tuple[Any, list[str], list[str]]:
                 raise ValueError("its cells don't fit its rows and columns")
             return scipy.sparse.csc_array(data), species, samples
         rows, columns, values = data.reshape(len(data), 3).T
-        if not numbers.are_whole(data.reshape(-1, 3)[:, :2]):
+        if not column_types.are_whole(data.reshape(-1, 3)[:, :2]):
             raise ValueError("a cell's position is no whole number")
         cells = scipy.sparse.coo_array((values, (rows.astype(int), columns.astype(int))), shape)
     return cells.tocsc(), species, samples
@@ -90,11 +90,11 @@ def _table(cells: Any, species: list[str], samples: list[str]) -> pd.DataFrame:
         raise TableError("The BIOM table is empty.")
     cells.sum_duplicates()
     cells.eliminate_zeros()
-    is_whole = numbers.are_whole(cells.data)
+    is_whole = column_types.are_whole(cells.data)
     index, columns = pd.Index(species, name="species"), pd.Index(samples, name="sample")
     table: pd.DataFrame = pd.DataFrame.sparse.from_spmatrix(  # type: ignore[attr-defined]
         cells.astype(np.int64) if is_whole else cells, index, columns
     )
     if not is_whole and table.dtypes.iloc[0].fill_value != 0:  # pandas 3 fills floats with NaN.
         table = table.fillna(0)
-    return facts.attach(table, format="a BIOM table")
+    return format_info.attach(table, format="a BIOM table")

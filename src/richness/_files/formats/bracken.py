@@ -7,7 +7,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 
 _READS = "new_est_reads"
 
@@ -17,11 +17,11 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         return None
     if _READS in table:
         how = "Bracken's estimated reads"
-        return facts.attach(table, format=how, species="name", count=_READS)
+        return format_info.attach(table, format=how, species="name", count=_READS)
     samples = [name for name in table.columns if str(name).endswith("_num")]
     if not samples:
         return None
     leave_out([name for name in table.columns[1:] if name not in samples], "no counts")
     counts = table.set_index("name")[samples].rename(columns=lambda name: name.removesuffix("_num"))
     counts = counts.rename_axis(index="species", columns="sample")
-    return facts.attach(counts, format="Bracken's estimated reads, combined")
+    return format_info.attach(counts, format="Bracken's estimated reads, combined")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from richness._base.problems import TableError, leave_out, warn
 from richness._files import delimited
-from richness._files.content import Folder, damaged
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._files.unpacking import Folder, damaged
+from richness._tables.reading import format_info
 
 _SAMPLE, _SPECIES, _COUNT = "deploymentID", "scientificName", "count"
 
@@ -54,7 +54,7 @@ def of_table(
     animals = _records.with_presences(animals, _COUNT, animals[_COUNT].isna())
     if is_media[animals.index].any():
         animals = _once_an_event(animals, is_media[animals.index])
-    return facts.attach(
+    return format_info.attach(
         _records.with_empty_samples(animals.reset_index(drop=True), taken, _SAMPLE, _COUNT),
         format="Camtrap DP, in which a deployment is a sample and events are counted",
         species=_SPECIES,

@@ -9,7 +9,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 
 
 class _Kind(NamedTuple):
@@ -72,7 +72,7 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
     if cell := _records.first_filled(table, [kind.cell]):
         is_repeat = table.duplicated([cell, clone]) & table[cell].notna()
         table, count, unit = table[~is_repeat], None, "its cells"
-    return facts.attach(
+    return format_info.attach(
         table.reset_index(drop=True),
         format=f"{kind.name}, in which a clone is a species",
         species=clone,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import pandas as pd
 
 from richness._files.options import Options
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 
 
 def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
@@ -16,4 +16,4 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         table = table.iloc[:, 1:].set_axis(
             pd.Index(table.iloc[:, 0], name=table.columns[0] or "sample")
         )
-    return facts.attach(table.rename_axis(columns="species"), format="a DADA2 sequence table")
+    return format_info.attach(table.rename_axis(columns="species"), format="a DADA2 sequence table")

@@ -10,7 +10,7 @@ import pandas as pd
 from richness._base.problems import TableError, leave_out
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 
 COUNT = "individualCount"
 _TERMS = ("occurrenceID", "gbifID", "basisOfRecord", "occurrenceStatus", "organismQuantityType")
@@ -105,7 +105,7 @@ def stated(table: pd.DataFrame, how: str = "Darwin Core occurrences") -> pd.Data
                 "The names in 'scientificName' were counted, though the column 'species' joins "
                 "some of them as synonyms or subspecies."
             )
-    return facts.attach(
+    return format_info.attach(
         table,
         format=how,
         species=None if species == "species" else species,  # That may hold mere epithets.

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from richness._base.problems import TableError, warn
-from richness._files import decoding, delimited, quick, scanning
-from richness._files.content import Folder, damaged
+from richness._files import decoding, delimited, pandas_parser, scan_text
 from richness._files.formats import _records, darwin_core
+from richness._files.unpacking import Folder, damaged
 
 _MOST_BYTES = 10_000_000
 _MOST_FIELDS = 10_000
@@ -118,17 +118,17 @@ def _rows(folder: Folder, beside: str, entity: ElementTree.Element) -> pd.DataFr
     ):
         encoding = folder.opener.options.encoding or entity.get("encoding")
         saved = decoding.as_utf8(folder.open(location, beside), encoding)
-        scan = scanning.scan(saved, sep)
-        header = [""] * max(scanning.widest(saved, sep), max(positions.values()) + 1)
+        scan = scan_text.scan(saved, sep)
+        header = [""] * max(scan_text.widest(saved, sep), max(positions.values()) + 1)
         for term, position in positions.items():
             header[position] = term if term != _ID else header[position] or "occurrenceID"
         folder.opener.options.check_cells(sum(map(len, parts)) + scan.lines, len(header))
         # The guide's default is to quote, but files cut by tabs seldom say that they don't.
         is_quoted = "fieldsEnclosedBy" in entity.attrib or sep != "\t" or saved.start(1) == b'"'
-        is_quoted &= bool(quote) and not (sep == "\t" and scanning.has_bare_quotes(saved))
-        body = quick.Body(saved, scan, header, skip, sep, quote if is_quoted else None)
+        is_quoted &= bool(quote) and not (sep == "\t" and scan_text.has_bare_quotes(saved))
+        body = pandas_parser.Body(saved, scan, header, skip, sep, quote if is_quoted else None)
         with damaged(location):
-            table = quick.read(body, ".")
+            table = pandas_parser.read(body, ".")
         parts.append(pd.DataFrame({term: table[i] for term, i in reversed(positions.items())}))
     if not parts:
         raise TableError("meta.xml names no file for its records.")

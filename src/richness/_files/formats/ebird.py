@@ -7,10 +7,10 @@ import posixpath
 import pandas as pd
 
 from richness._files import delimited
-from richness._files.content import Folder
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._files.unpacking import Folder
+from richness._tables.reading import format_info
 
 _BASIC = "SAMPLING EVENT IDENTIFIER", "SCIENTIFIC NAME", "OBSERVATION COUNT"
 _PERSONAL = "Submission ID", "Scientific Name", "Count"
@@ -30,7 +30,7 @@ def of_table(
     if _records.first_filled(table, [_GROUP]):
         first = table.groupby(_GROUP)[sample].transform("first")
         table = table.assign(**{_COPY: first.notna() & (first != table[sample])})
-    return facts.attach(
+    return format_info.attach(
         table,
         format="eBird records, in which a checklist is a sample and X is present",
         species=species,

@@ -17,12 +17,12 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError, refusal, show, warn
-from richness._files import numbers
+from richness._files import column_types
+from richness._files.cell_grid import Grid
+from richness._files.find_header import Framed, is_number, rows_of
 from richness._files.formats import _records
-from richness._files.framing import Framed, is_number, rows_of
-from richness._files.grid import Grid
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 
 _MARK = re.compile(r"\*\w*(sample|individual)\w*\*", re.IGNORECASE)
 _SET = "set"
@@ -46,7 +46,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
         return _batch(whole(), options)
     header = _header(top)
     table = _set(whole(), header, options) if header else None
-    return None if table is None else facts.attach(table, format="EstimateS")
+    return None if table is None else format_info.attach(table, format="EstimateS")
 
 
 def _header(grid: Grid) -> _Header | None:
@@ -107,7 +107,7 @@ def _matrix(body: Grid, header: _Header, by_rows: bool, options: Options) -> pd.
         top = body.cells[rows - 1].tolist()
         labels = top[columns:] if top[-1] else top[: shape[1]]
     cells = replace(body, cells=body.cells[rows:, columns:], lines=body.lines[rows:])
-    table = numbers.typed(Framed(None, cells), options.decimal).set_axis(labels, axis=1)
+    table = column_types.typed(Framed(None, cells), options.decimal).set_axis(labels, axis=1)
     if columns:
         table = table.set_axis(pd.Index(body.cells[rows:, columns - 1].tolist()))
     axes = ("species", "sample") if by_rows else (None, "species")
@@ -125,7 +125,7 @@ def _triplets(body: Grid, header: _Header, options: Options) -> pd.DataFrame | N
         return None
     keys = ["species", "sample"][:: 1 if header.codes[0] == 3 else -1]
     rows = replace(body, cells=cells[start:stop], lines=body.lines[start:stop])
-    table = numbers.typed(Framed([*keys, "count"], rows), options.decimal)
+    table = column_types.typed(Framed([*keys, "count"], rows), options.decimal)
     if not header.is_marked and table.duplicated(keys).any():
         return None
     if (missing := header.samples - table["sample"].nunique()) < 0:
@@ -159,7 +159,7 @@ def _batch(grid: Grid, options: Options) -> pd.DataFrame:
         raise TableError("This EstimateS batch has no sets.")
     table = pd.concat(sets, names=[_SET]).reset_index(_SET).reset_index(drop=True)
     how = "an EstimateS batch, each set an assemblage"
-    return facts.attach(table, format=how, apart=_SET, unmatched=not is_labelled)
+    return format_info.attach(table, format=how, apart=_SET, unmatched=not is_labelled)
 
 
 def _as_records(table: pd.DataFrame) -> pd.DataFrame:

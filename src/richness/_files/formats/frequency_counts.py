@@ -9,11 +9,11 @@ import pandas as pd
 
 from richness._base.messages import Option, say
 from richness._base.problems import TableError, warn
-from richness._files.grid import Grid
+from richness._files.cell_grid import Grid
 from richness._files.options import Options
 from richness._files.units_row import as_frequencies
 from richness._tables.containers.tallies import from_frequency_counts
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 
 _SURE = 5
 """Pairs. In a list of abundances, so many seldom rise by chance."""
@@ -46,7 +46,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
     counts = from_frequency_counts(dict(zip(times.tolist(), species.tolist(), strict=True)))
     table = counts.rename_axis("species").to_frame("count")
     table = as_frequencies(table, units.tolist()) if len(units) else table
-    return facts.attach(table, format="frequency counts, as SpadeR takes them")
+    return format_info.attach(table, format="frequency counts, as SpadeR takes them")
 
 
 def _look_like(top: Grid) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._files.formats import _records
 from richness._files.options import Options
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 
 _MARKS = ("quality_grade", "iconic_taxon_name", "species_guess")
 
@@ -19,7 +19,7 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
         return None
     is_named = table["scientific_name"].notna()
     leave_out(["(blank)"] * (not is_named.all()), "not identified")
-    return facts.attach(
+    return format_info.attach(
         table[is_named].reset_index(drop=True),
         format="an iNaturalist export, in which an observation counts as one",
         species="scientific_name",

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError, leave_out
-from richness._files import numbers
-from richness._files.framing import Framed, is_number
-from richness._files.grid import Grid
+from richness._files import column_types
+from richness._files.cell_grid import Grid
+from richness._files.find_header import Framed, is_number
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 
 _RANK = re.compile(r"[URDKPCOFGS]\d*|-")
 _LINEAGE = re.compile(r"[a-z]__?[^|]+(\|[a-z]__?[^|]+)*")
@@ -44,12 +44,12 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
             return None  # A table of genera or the like.
         raise TableError("This Kraken report has no line of a species.")
     leave_out(["other ranks"], "their reads are not of one species, or are counted in it")
-    table = numbers.typed(Framed(header, Grid(cells, range(len(cells)), "\t")), ".")
+    table = column_types.typed(Framed(header, Grid(cells, range(len(cells)), "\t")), ".")
     how = "a Kraken report, with the reads of each species and all below it"
     if header[-1] == "reads":
-        return facts.attach(table, format=how, species="species", count="reads")
+        return format_info.attach(table, format=how, species="species", count="reads")
     wide = table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0])).rename_axis(columns="sample")
-    return facts.attach(wide, format=how)
+    return format_info.attach(wide, format=how)
 
 
 def _is_clade(row: Any) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError
-from richness._files.framing import is_number
-from richness._files.grid import Grid
+from richness._files.cell_grid import Grid
+from richness._files.find_header import is_number
 from richness._files.options import Options
 from richness._files.units_row import as_frequencies
-from richness._tables.reading import facts, names, taxa
+from richness._tables.reading import format_info, names, taxa
 
 Line = tuple[str, list[int]]
 
@@ -37,7 +37,7 @@ def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFr
     table = pd.concat(columns, axis=1).fillna(0).astype("int64")
     table = table.set_axis(pd.Index(labels, name="sample"), axis=1).rename_axis(index="species")
     may_have = options.first_row is None and all(c[0] >= max(2, *c) for _, c in lines)
-    return facts.attach(
+    return format_info.attach(
         as_frequencies(table, [counts[0] for _, counts in lines]) if has_units else table,
         format="lists as iNEXT takes them, each line an assemblage",
         apart="sample",

@@ -7,9 +7,9 @@ import re
 import pandas as pd
 
 from richness._base.problems import TableError, listing, refusal
-from richness._files import numbers
+from richness._files import column_types
 from richness._files.options import Options
-from richness._tables.reading import facts
+from richness._tables.reading import format_info
 
 
 def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
@@ -28,7 +28,7 @@ def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
     if any(dtype.kind != "i" for dtype in set(counts.dtypes)):  # A coarser label has fewer OTUs.
         counts = counts.dropna(axis=1, how="all")
         is_numeric = all(dtype.kind in "if" for dtype in set(counts.dtypes))
-        if is_numeric and numbers.are_whole(counts.to_numpy(float)):
+        if is_numeric and column_types.are_whole(counts.to_numpy(float)):
             counts = counts.astype("int64")
     counts = counts.set_axis(pd.Index(table.iloc[:, 1])).rename_axis(columns="species")
-    return facts.attach(counts, format="a mothur shared file")
+    return format_info.attach(counts, format="a mothur shared file")

@@ -7,9 +7,9 @@ import re
 import pandas as pd
 
 from richness._base.problems import TableError, show
-from richness._files.content import Folder
 from richness._files.formats import biom
-from richness._tables.reading import facts
+from richness._files.unpacking import Folder
+from richness._tables.reading import format_info
 
 
 def of_folder(folder: Folder) -> pd.DataFrame | None:
@@ -23,4 +23,4 @@ def of_folder(folder: Folder) -> pd.DataFrame | None:
         table = biom.of_bytes(folder.open("data/feature-table.biom", metadata))
     if table is None:
         raise TableError(f"This QIIME 2 artifact holds {show(kind)}. Give a feature table.")
-    return facts.attach(table, format=f"a QIIME 2 artifact of the type {show(kind)}")
+    return format_info.attach(table, format=f"a QIIME 2 artifact of the type {show(kind)}")

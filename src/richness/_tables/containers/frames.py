@@ -35,8 +35,8 @@ from richness._tables.keys import (
 )
 from richness._tables.labelling.labels import FrameLabels
 from richness._tables.possible_keys import PossibleKeys
-from richness._tables.reading import describe_layout, exclude_columns, facts, names
-from richness._tables.reading.block import Block
+from richness._tables.reading import describe_layout, exclude_columns, format_info, names
+from richness._tables.reading.counted_cells import Block
 from richness._tables.reading.detection import Detector, Plan
 from richness._tables.reading.fields import SIDES, Field, Fields, Side, other
 from richness._tables.reading.layout import EACH_SAMPLE, Request, as_list, is_list, is_word
@@ -128,7 +128,9 @@ class _Reader:
         fields = self.fields = Fields(self.frame)
         has_field = fields.find(EACH_SAMPLE) is not None
         self.grouped = self.groups.names if self.groups else []
-        request = self.request = facts.apply_to_request(self.frame, self.request, self.grouped)
+        request = self.request = format_info.apply_to_request(
+            self.frame, self.request, self.grouped
+        )
 
         def field(key: Any, argument: str) -> Field | None:
             """None stands for "each sample", and for the samples' axis."""

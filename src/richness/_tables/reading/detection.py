@@ -15,7 +15,7 @@ from richness._counts.threads import in_threads
 from richness._tables.cells import frame_cells
 from richness._tables.keys import ENTRIES, Key, count_distinct, join, positional
 from richness._tables.reading import names, taxa
-from richness._tables.reading.columns import (
+from richness._tables.reading.column_kinds import (
     Columns,
     are_records,
     has_names,

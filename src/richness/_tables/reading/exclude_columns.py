@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from richness._base.messages import say
 from richness._base.problems import leave_out, listing, refusal, warn
-from richness._tables.reading import facts, names
+from richness._tables.reading import format_info, names
 from richness._tables.reading.fields import Field, Fields
 from richness._tables.reading.layout import Layout, as_list
 
@@ -26,7 +26,7 @@ def ignored_columns(fields: Fields, layout: Layout) -> list[Hashable]:
             fields.aside.update(positions)
             found.append(name)
     leave_out(found, IGNORED)
-    gone = facts.facts_of(fields.frame).left_out
+    gone = format_info.from_attrs(fields.frame).left_out
     return [*found, *(name for name in layout.ignored if str(name) in gone)]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import TableError, refusal, warn
-from richness._files.grid import NUMERIC, Grid
+from richness._files.cell_grid import NUMERIC, Grid
 from richness._tables.reading import names
 
 BLANKS = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>"})

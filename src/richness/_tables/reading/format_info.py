@@ -20,7 +20,7 @@ _KEY = "richness"
 
 
 @dataclass(frozen=True)
-class Facts:
+class FormatInfo:
     """Only text, since Parquet saves `attrs` as JSON."""
 
     format: str = ""
@@ -48,23 +48,23 @@ class Facts:
 
 
 def attach(table: pd.DataFrame, **facts: Any) -> pd.DataFrame:
-    stated = asdict(replace(facts_of(table), **facts)).items()
-    if kept := {name: value for name, value in stated if value != getattr(Facts(), name)}:
+    stated = asdict(replace(from_attrs(table), **facts)).items()
+    if kept := {name: value for name, value in stated if value != getattr(FormatInfo(), name)}:
         table.attrs[_KEY] = kept
     return table
 
 
-def facts_of(table: object) -> Facts:
+def from_attrs(table: object) -> FormatInfo:
     stated = table.attrs.get(_KEY) if isinstance(table, pd.DataFrame | pd.Series) else None
-    known = stated.keys() & Facts.__dataclass_fields__ if isinstance(stated, dict) else ()
-    return Facts(**{name: stated[name] for name in known})  # type: ignore[index]
+    known = stated.keys() & FormatInfo.__dataclass_fields__ if isinstance(stated, dict) else ()
+    return FormatInfo(**{name: stated[name] for name in known})  # type: ignore[index]
 
 
 def apply_to_request(frame: pd.DataFrame, request: Request, grouped: Sequence[Hashable]) -> Request:
     """The request, with what the user left open filled in. Also names the format's doubts."""
     if _KEY not in frame.attrs or request.in_parts or is_list(request.layout.species):
         return request
-    facts, layout = facts_of(frame), request.layout
+    facts, layout = from_attrs(frame), request.layout
 
     def has(name: object) -> bool:
         return isinstance(name, str) and name in frame.columns
@@ -91,7 +91,7 @@ def apply_to_request(frame: pd.DataFrame, request: Request, grouped: Sequence[Ha
     return _kept_apart(frame, facts, replace(request, layout=layout), grouped)
 
 
-def _doubt_units(facts: Facts, request: Request) -> None:
+def _doubt_units(facts: FormatInfo, request: Request) -> None:
     if not facts.may_start_with_units or request.layout.units is not None:
         return
     if request.kind == "incidence":
@@ -109,7 +109,7 @@ def _doubt_units(facts: Facts, request: Request) -> None:
 
 
 def _kept_apart(
-    frame: pd.DataFrame, facts: Facts, request: Request, grouped: Sequence[Hashable]
+    frame: pd.DataFrame, facts: FormatInfo, request: Request, grouped: Sequence[Hashable]
 ) -> Request:
     is_columns = facts.apart == EACH_SAMPLE
     if not (frame.shape[1] > 1 if is_columns else facts.apart and facts.apart in frame.columns):

@@ -11,7 +11,7 @@ import numpy as np
 
 from richness._base.problems import TableError
 from richness._counts.arrays import Array
-from richness._files.content import Saved, chunks
+from richness._files.unpacking import Saved, chunks
 
 HEAD_BYTES = 2**17
 _IN_CACHE = 2**17

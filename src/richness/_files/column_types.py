@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import refusal
-from richness._files.framing import BLANKS, Framed
-from richness._files.grid import NUMERIC
+from richness._files.cell_grid import NUMERIC
+from richness._files.find_header import BLANKS, Framed
 from richness._tables.reading import names
 
 _TRUTHS = {"true": 1.0, "false": 0.0}

@@ -16,10 +16,10 @@ import numpy as np
 import pandas as pd
 
 from richness._base import memory
-from richness._files import grid, numbers
-from richness._files.content import Saved
-from richness._files.framing import BLANKS, Framed
-from richness._files.scanning import Scan, head
+from richness._files import cell_grid, column_types
+from richness._files.find_header import BLANKS, Framed
+from richness._files.scan_text import Scan, head
+from richness._files.unpacking import Saved
 
 _SAMPLED_CELLS = 30_000
 
@@ -64,8 +64,8 @@ class Body:
     def framed(self, texts: Any, columns: Iterable[int]) -> Framed:
         """Some columns of text, as a small file's would be."""
         codes, distinct = pd.factorize(texts.ravel())
-        cells = np.array([*map(grid.tidy, distinct), ""], object)[codes].reshape(texts.shape)
-        body = grid.Grid(cells, self.skip + 1 + np.arange(len(cells)), self.sep)
+        cells = np.array([*map(cell_grid.tidy, distinct), ""], object)[codes].reshape(texts.shape)
+        body = cell_grid.Grid(cells, self.skip + 1 + np.arange(len(cells)), self.sep)
         return Framed([self.header[i] for i in columns] if self.has_header else None, body)
 
 
@@ -78,12 +78,14 @@ def read(body: Body, decimal: str | None) -> pd.DataFrame:
     body.saved.opener.options.check_cells(body.scan.lines, width)
     memory.require(12 * body.scan.lines * width, "Reading this file")
     lines = head(body.saved, body.skip)[0].split("\n")[body.skip :]
-    top = grid.cut([*filter(None, lines)], body.sep, body.quote, max(_SAMPLED_CELLS // width, 5))
+    top = cell_grid.cut(
+        [*filter(None, lines)], body.sep, body.quote, max(_SAMPLED_CELLS // width, 5)
+    )
     if not top.size:
         raise pd.errors.EmptyDataError("It has no rows.")
     top = np.pad(top[:, :width], ((0, 0), (0, max(width - top.shape[1], 0))), constant_values="")
     sample = body.framed(top, range(width))
-    kinds, mark = numbers.kinds(sample, decimal)
+    kinds, mark = column_types.kinds(sample, decimal)
     table = _parsed(body, sample, kinds, mark)
     found = table.dtypes.tolist()
     mended: dict[int, Any] = {}
@@ -92,12 +94,12 @@ def read(body: Body, decimal: str | None) -> pd.DataFrame:
             texts = body.parse(usecols=odd, dtype=object, na_filter=False).to_numpy()
         except pd.errors.ParserError:  # It can't choose among more columns than the rows have.
             texts = body.parse(dtype=object, na_filter=False)[odd].to_numpy()
-        typed = numbers.typed(body.framed(texts, odd), mark, odd[0] == 0)
+        typed = column_types.typed(body.framed(texts, odd), mark, odd[0] == 0)
         mended |= {i: typed.iloc[:, n] for n, i in enumerate(odd)}
     for i in set(range(width)) - set(odd):
         if found[i].kind not in "if" and (kinds[i] != "text" or not body.scan.is_tidy):
             mended[i] = _labels(body, i, table[i], mark)
-        elif found[i].kind == "f" and numbers.are_whole(values := table[i].to_numpy()):
+        elif found[i].kind == "f" and column_types.are_whole(values := table[i].to_numpy()):
             mended[i] = values.astype(np.int64)
     if not mended:
         return table
@@ -140,7 +142,7 @@ def _labels(body: Body, position: int, column: pd.Series[Any], decimal: str | No
     texts = [*labels.tolist(), *[""] * bool((codes < 0).any())]
     distinct = replace(body, skip=0).framed(np.array(texts, object)[:, None], [position])
     return (
-        numbers.typed(distinct, decimal or ".", position == 0)
+        column_types.typed(distinct, decimal or ".", position == 0)
         .iloc[:, 0]
         .array.take(codes % len(texts))
     )

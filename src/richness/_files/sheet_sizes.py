@@ -12,8 +12,8 @@ from typing import IO, TypeAlias
 from xml.parsers import expat
 
 from richness._base.problems import refusal
-from richness._files.content import Saved
 from richness._files.options import Options
+from richness._files.unpacking import Saved
 
 Merged: TypeAlias = list[tuple[tuple[int, int], tuple[int, int]]]
 """The first and the last cell of each range, from 0."""

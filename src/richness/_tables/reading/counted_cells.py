@@ -13,7 +13,7 @@ import pandas as pd
 from richness._base.problems import leave_out
 from richness._counts.arrays import Array, Matrix
 from richness._tables.cells import frame_cells
-from richness._tables.reading import drop_totals, facts, measurements, names
+from richness._tables.reading import drop_totals, format_info, measurements, names
 from richness._tables.reading.detection import Detector, Plan
 from richness._tables.reading.exclude_columns import IGNORED
 from richness._tables.reading.fields import Field
@@ -73,7 +73,9 @@ class Block:
         """Name what stays, but may be no count."""
         if self.plan.long or not len(self.fields.frame):
             return
-        has_known_samples = self.plan.side == "index" and facts.facts_of(self.fields.frame).format
+        has_known_samples = (
+            self.plan.side == "index" and format_info.from_attrs(self.fields.frame).format
+        )
         if not self._is_listed and not has_known_samples:
             measurements.warn_of_measurements(self._columns())
         if self.plan.side == "index" and self.plan.species:
