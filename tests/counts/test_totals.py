@@ -53,6 +53,21 @@ def test_tally_adds_up_blocks_of_rows_and_of_columns(order, depth, shape):
     assert np.array_equal(result.classes[:, -1], (matrix > depth).sum(axis=1))
 
 
+@pytest.mark.parametrize("width", [127, 128, 129, 2_039, 2_040, 2_041, 2_048, 4_081])
+@pytest.mark.parametrize("rows", [1, 3])
+def test_tally_counts_rows_in_which_every_cell_is_alike(rows, width):
+    matrix = np.arange(1, rows + 1)[:, None].repeat(width, axis=1)
+    assert np.array_equal(tally(Assemblages(matrix), 2).classes, width * np.eye(rows, 3))
+
+
+@pytest.mark.parametrize("step", [(1, 2), (2, 1), (-1, 1), (1, -1)])
+def test_tally_counts_a_view_that_skips_cells(step):
+    cells = np.random.default_rng(0).integers(0, 4, (6, 1_001), np.uint8)
+    matrix = cells[:: step[0], :: step[1]]
+    expected = [[row.count(count) for count in (1, 2, 3)] for row in matrix.tolist()]
+    assert tally(Assemblages(matrix), 2).classes.tolist() == expected
+
+
 @pytest.mark.parametrize("row", [[128, 128], [2] * 128, [250, 2, 2, 2], [255] * 257 + [1]])
 def test_a_total_just_beyond_a_narrow_type_does_not_wrap_around(row):
     assert tally(Assemblages(np.array([row])), 2).total.tolist() == [sum(row)]

@@ -30,6 +30,8 @@ _MOST_BLOCK_CLASSES = 2**17
 """These two keep a block's tally small beside its cells, where a table is stored by columns."""
 _DEEPEST_COMPARED = 24
 """Up to this depth, one comparison for each class is quicker than a histogram."""
+_SHORT_ROW = 128
+"""Rows with fewer cells than this are quicker to add up if they are stored by columns."""
 
 
 @dataclass(frozen=True)
@@ -197,10 +199,12 @@ def _tally_by_comparisons(parts: Iterable[Array], n_rows: int, depth: int) -> Ar
     total = np.zeros(n_rows, np.int64)
     for part in parts:
         cells, largest = _in_narrowest_type(part)
-        for count in range(min(depth + 1, largest)):
-            above[count] += _count_in_rows(cells > count)
-        # Only the few cells above `depth` can be large, so the sums often fit a narrow type.
         width = cells.shape[1]
+        if width < _SHORT_ROW:
+            cells = np.asfortranarray(cells)
+        for count in range(min(depth + 1, largest)):
+            above[count] += _count_above(cells, count)
+        # Only the few cells above `depth` can be large, so the sums often fit a narrow type.
         n_large = min(int(above[depth].max()), width)
         at_most = n_large * largest + (width - n_large) * min(depth, largest)
         total += _narrow_row_sums(cells, at_most)
@@ -213,13 +217,19 @@ def _in_narrowest_type(cells: Array) -> tuple[Array, int]:
     return cells.astype(np.min_scalar_type(largest), copy=False), largest
 
 
-def _count_in_rows(mask: Array) -> Array:
-    """Count the True cells of each row. Where rows lie together, their bits are counted at once."""
-    if mask.flags.c_contiguous:
-        counts = np.bitwise_count(np.packbits(mask, axis=1))
-    else:
-        counts = mask.view(np.uint8)
-    return _narrow_row_sums(counts, at_most=mask.shape[1])
+def _count_above(cells: Array, count: int) -> Array:
+    """Count in each row the cells that hold more than `count`."""
+    n_rows, width = cells.shape
+    if is_stored_by_columns(cells):
+        return _narrow_row_sums((cells > count).view(np.uint8), at_most=width)
+    # Eight booleans make one 64-bit word, so adding words counts eight columns at once. Each
+    # byte of a sum is a counter of its own, which is full after 255 words.
+    n_words = ceil(width / 8)
+    is_above = np.empty((n_rows, 8 * n_words), bool)
+    is_above[:, width:] = False
+    np.greater(cells, count, out=is_above[:, :width])
+    counters = np.add.reduceat(is_above.view(np.uint64), np.arange(0, n_words, 255), axis=1)
+    return np.asarray(counters.view(np.uint8).sum(axis=1, dtype=np.int64))
 
 
 def _narrow_row_sums(cells: Array, at_most: int) -> Array:

@@ -153,7 +153,7 @@ class FrameLabels(Labels):
         if inner:
             index = index_of(inner if index is None else [(index, rows), *inner])
         elif index is None:
-            index = pd.Index(["all"])
+            index = pd.Index(["all"], dtype=str)
         data = {
             name: _spelled(values.ravel()) if name == "note" else values.ravel()
             for name, values in columns.items()
@@ -243,7 +243,8 @@ def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:
 
 def _spelled(notes: Array) -> Any:
     codes, used = compress(notes.astype(np.intp), int(notes.max(initial=0)) + 1)
-    return pd.Index([str(Note(int(flags))) for flags in [*used, 0]]).array.take(codes)
+    texts = [str(Note(flags)) for flags in used.tolist()]
+    return pd.Index(texts, dtype=str).array.take(codes)
 
 
 def _flag_attrs() -> dict[str, Any]:

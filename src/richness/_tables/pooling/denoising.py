@@ -1,4 +1,4 @@
-"""Notice a table whose singletons were removed, even if a few strays are left."""
+"""Notice a table whose singletons were removed, even if a few counts of 1 are left."""
 
 from __future__ import annotations
 
@@ -10,14 +10,15 @@ import pandas as pd
 from richness._base.messages import say
 from richness._base.problems import warn
 from richness._counts.arrays import Matrix, cell_blocks
+from richness._counts.tally import Assemblages
 from richness._tables.reading import names
 
-_READS = 1_000
+_FEWEST_READS = 1_000
 """From this many reads on, a table without singletons is no accident."""
 
 
 class Rarest(NamedTuple):
-    """How many cells hold 1, 2, and anything above 0."""
+    """The numbers of cells that hold 1, that hold 2, and that hold anything above 0."""
 
     ones: int = 0
     twos: int = 0
@@ -25,32 +26,43 @@ class Rarest(NamedTuple):
 
     @classmethod
     def of(cls, cells: Matrix) -> Rarest:
-        """The count stops once ones are plainly common."""
-        found = np.zeros(3, np.int64)
-        for run in cell_blocks(cells, 2**16):
-            found += np.count_nonzero(run == 1), np.count_nonzero(run == 2), np.count_nonzero(run)
-            if found[0] > max(1_000, found[2] / 10):
+        """Count such cells in a matrix, but stop as soon as ones are plainly common."""
+        ones = twos = filled = 0
+        for block in cell_blocks(cells, 2**16):
+            ones += int(np.count_nonzero(block == 1))
+            twos += int(np.count_nonzero(block == 2))
+            filled += int(np.count_nonzero(block))
+            if ones > max(1_000, filled / 10):
                 break
-        return cls(*found.tolist())
+        return cls(ones, twos, filled)
 
 
-def check(cells: Rarest, reads: float, species: pd.Index[Any] | None) -> None:
-    if reads < _READS:
+def check(cells: Rarest, assemblages: Assemblages, species: pd.Index[Any] | None) -> None:
+    """Warn if a table of many reads has too few counts of 1."""
+    # The reads are added up last, since that takes a pass over the whole table.
+    if not _lacks_singletons(cells, species) or assemblages.total.sum() < _FEWEST_READS:
         return
+    if cells.ones:
+        finding = f"Only {cells.ones:,} of {cells.filled:,} counts are 1"
+    else:
+        finding = "No species has a count of 1 in any sample"
+    warn(
+        say(
+            "{}. Denoising (DADA2, Deblur) and filtering remove singletons, and that voids "
+            "these estimators: they find nothing unseen. If the counts of 2 to 4 are intact, "
+            "{singletons:estimated} shows how much that may matter.",
+            finding,
+        )
+    )
+
+
+def _lacks_singletons(cells: Rarest, species: pd.Index[Any] | None) -> bool:
+    """Tell whether the counts of 1 are too few. For sequence variants, less evidence is enough."""
     ones, twos, filled = cells
-    are_variants = species is not None and all(map(names.is_sequence, species[:20]))
-    are_strays = 50 * ones <= filled and 4 * ones < twos
-    if not ones or are_strays or (are_variants and ones <= min(filled / 5, max(twos, 3))):
-        found = (
-            f"Only {ones:,} of {filled:,} counts are 1"
-            if ones
-            else "No species has a count of 1 in any sample"
-        )
-        warn(
-            say(
-                "{}. Denoising (DADA2, Deblur) and filtering remove singletons, and that voids "
-                "these estimators: they find nothing unseen. If the counts of 2 to 4 are intact, "
-                "{singletons:estimated} shows how much that may matter.",
-                found,
-            )
-        )
+    if ones == 0:
+        return True
+    if 50 * ones <= filled and 4 * ones < twos:
+        return True
+    if species is None or ones > min(filled / 5, max(twos, 3)):
+        return False
+    return all(map(names.is_sequence, species[:20]))

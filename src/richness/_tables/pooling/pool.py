@@ -117,7 +117,7 @@ def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community
         assemblages = assemblages.with_singletons(Singletons.of(assemblages.spectrum))
         species = None
     elif pooled.meaning == "individuals":
-        denoising.check(pooled.rarest, assemblages.total.sum(), species)
+        denoising.check(pooled.rarest, assemblages, species)
     elif pooled.meaning == "frequencies" or pooled.samples is None:
         units = _given_units(layout, labels, design.grouping, assemblages.total > 0)
         assemblages = Assemblages(pooled.counts, units)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable
+from functools import lru_cache, partial
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
@@ -43,32 +43,24 @@ def _failed_checks(schema: DataFrameSchema, frame: pd.DataFrame) -> list[str | N
     return [check.name for check in schema.checks if not check(frame).check_passed]
 
 
-def _enforce(
-    schema: DataFrameSchema,
-    candidates: Sequence[rules.Rule],
-    cells: Matrix,
-    where: Callable[[int, int], str],
-    advise: Callable[[rules.Rule, Array, Array], str | None] | None = None,
-) -> Array:
-    """Raise the error of the first rule whose check in `schema` fails, or return the extremes.
+@lru_cache(maxsize=1024)
+def _failed_cell_checks(extremes: tuple[float | str, ...], whole: bool) -> tuple[str | None, ...]:
+    """Check a table's extreme cells, which decide the matter for all of them.
 
-    pandera sees only the extreme cells, which decide the matter.
+    The outcome is cached because a loop over many small tables meets the same extremes again
+    and again, and pandera takes longer over them than NumPy does over such a table.
     """
-    extremes = rules.extremes(cells)
-    failed = _failed_checks(schema, pd.DataFrame(extremes))
-    for rule in candidates:
-        if rule.name in failed:
-            advise_on_rule = partial(advise, rule) if advise else None
-            raise rules.violation(rule, cells, where, advise_on_rule)
-    return extremes
+    schema = _schemas().abundance if whole else _schemas().incidence
+    return tuple(_failed_checks(schema, pd.DataFrame({"cell": extremes})))
 
 
 def check_cells(table: Table, whole: bool) -> float:
     """Check the cells as counts if they must be `whole`, or as detections. Return the largest."""
-    schema = _schemas().abundance if whole else _schemas().incidence
-    extremes = _enforce(
-        schema, rules.COUNT_RULES, table.cells, table.where, partial(_advice, table)
-    )
+    extremes = rules.extremes(table.cells)
+    failed = _failed_cell_checks(tuple(extremes.tolist()), whole)
+    for rule in rules.COUNT_RULES:
+        if rule.name in failed:
+            raise rules.violation(rule, table.cells, table.where, partial(_advice, table, rule))
     largest = float(extremes.max())
     rules.check_total(table.cells, largest)
     return largest
@@ -146,7 +138,9 @@ def check_frequencies(
         return f"{which} of {name(row)}"
 
     schema = _schemas().incidence_frequency(units[row])
-    _enforce(schema, [rules.at_most(units[row])], cells, where)
+    rule = rules.at_most(units[row])
+    if rule.name in _failed_checks(schema, pd.DataFrame(rules.extremes(cells))):
+        raise rules.violation(rule, cells, where)
 
 
 def check_labels(key: Key, what: str, where: Callable[[int], str], advice: str) -> None:
