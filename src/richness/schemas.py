@@ -8,6 +8,15 @@ pandera takes seconds to go through thousands of columns one by one.
 >>> from richness import schemas
 >>> schemas.abundance.validate(pd.DataFrame({"spring": [3, 0], "autumn": [1, 2]})).shape
 (2, 2)
+>>> schemas.incidence.validate(pd.DataFrame({"cover": [0.5, 0.0]})).shape
+(2, 1)
+>>> schemas.labels.validate(pd.DataFrame({"species": ["Poa annua", " "]}))
+Traceback (most recent call last):
+pandera.errors.SchemaError: ...Labels must not be blank...
+
+A schema's ``validate`` returns the frame, or raises ``pandera.errors.SchemaError`` with the first
+check that failed. The checks on counts are named `numbers`, `no_blanks`, `finite` (at most 10^15),
+`not_negative`, `whole` and `within_units`, and the check on labels `labelled`.
 
 The accessors validate only the cells that decide the matter: the smallest, the largest, and
 the first that is blank, text or a fraction. They report a failure as a `richness.TableError`.
@@ -46,7 +55,7 @@ abundance = _schema("abundance", _rules.COUNT_RULES)
 """Counts of individuals: whole numbers from 0 up, with no blanks."""
 
 incidence = _schema("incidence", _rules.DETECTION_RULES)
-"""Detections: any finite numbers from 0 up, with no blanks."""
+"""Detections: any finite numbers from 0 up, with no blanks. Any value above 0 is a detection."""
 
 labels = _pa.DataFrameSchema(
     checks=_pa.Check(
@@ -58,5 +67,27 @@ labels = _pa.DataFrameSchema(
 
 
 def incidence_frequency(units: int) -> _pa.DataFrameSchema:
-    """The schema for the number of samples, out of `units`, that held each species."""
+    """Make the schema for incidence frequencies: the number of samples that held each species.
+
+    Parameters
+    ----------
+    units
+        The number of samples that were taken.
+
+    Returns
+    -------
+    pandera.pandas.DataFrameSchema
+        It accepts whole numbers from 0 to `units`, with no blanks.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from richness import schemas
+    >>> frequencies = pd.DataFrame({"meadow": [1, 4, 12]})
+    >>> schemas.incidence_frequency(12).validate(frequencies).shape
+    (3, 1)
+    >>> schemas.incidence_frequency(10).validate(frequencies)
+    Traceback (most recent call last):
+    pandera.errors.SchemaError: ...A species can't be in more than all 10 samples...
+    """
     return _schema("incidence_frequency", [*_rules.COUNT_RULES, _rules.at_most(units)])

@@ -17,13 +17,44 @@ SHOWN = 3
 
 
 class TableError(ValueError):
-    """A table that can't be right, or whose layout can't be told."""
+    """The error for a table that can't be right, or whose layout can't be told.
+
+    Its message names the cause, the first few offending cells or labels, and what to do. It is a
+    `ValueError`. An assemblage that merely has no estimate raises nothing: its row holds NaN, and
+    its `note` says why.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import richness
+    >>> try:
+    ...     pd.Series({"wren": 3, "robin": -1}).richness.chao1()
+    ... except richness.TableError as error:
+    ...     print(error)
+    Counts can't be negative: -1 at row 'robin'.
+    Correct these cells. If the value is a code for 'not recorded', make it a blank.
+    """
 
     __module__ = "richness"
 
 
 class RichnessWarning(UserWarning):
-    """A result was given, but something about it or about the table needs a look."""
+    """The warning that a result was given, but that it or the table needs a look.
+
+    For instance, a column was left out, or an assemblage has no estimate. The message says what
+    was done and, where there is one, which argument confirms or changes it. It is a
+    `UserWarning`, so Python's `warnings` module can silence it or turn it into an error.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import pandas as pd
+    >>> import richness
+    >>> with warnings.catch_warnings(action="error", category=richness.RichnessWarning):
+    ...     pd.Series([500, 400, 300]).richness.chao1()
+    Traceback (most recent call last):
+    richness.RichnessWarning: No species has a count of 1 in any sample. ...
+    """
 
     __module__ = "richness"
 

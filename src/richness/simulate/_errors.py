@@ -17,15 +17,17 @@ from richness.estimators._misidentification.one_observer import checklist_rates
 from richness.simulate._communities import MOST_SPECIES, equal
 from richness.simulate._surveys import incidence
 
-_TRIES = 100
+_MOST_TRIES = 100
+"""A checklist test that gives no estimate is taken again, up to so many times in all."""
 
 
 def misidentify(table: xr.DataArray, error: Misidentification, *, rng: Seed) -> xr.DataArray:
-    """Put errors into incidence surveys.
+    """Put errors of identification into incidence surveys, by the models of Yen (2019).
 
-    One observer misnames a whole species, whose records then either join those of another
-    recorded species or go under a new name. Of several observers, who are the samples, each
-    misnames single detections, and every error is a new name.
+    One observer misnames a whole species, with the chance ``error.rate``. With the chance
+    ``error.confusion`` its records then join those of another recorded species, and otherwise
+    they go under a new name. If there are several observers, each sample is one of them. They
+    misname single detections, and every error is a new name.
 
     Parameters
     ----------
@@ -40,27 +42,47 @@ def misidentify(table: xr.DataArray, error: Misidentification, *, rng: Seed) -> 
     -------
     DataArray
         The surveys as recorded, with the new names added to `species`.
+
+    References
+    ----------
+    - Yen, J.-H. (2019). Richness estimation with the presence of species identity error. Master's
+      thesis, Department of Agronomy, National Taiwan University (in Chinese).
+
+    Examples
+    --------
+    >>> from richness import Misidentification, simulate
+    >>> error = Misidentification(rate=0.1, observers="several")
+    >>> true = simulate.incidence(simulate.equal(40), 5, rng=1)
+    >>> recorded = simulate.misidentify(true, error, rng=2)
+    >>> int(recorded.sum()), recorded.sizes["species"] > 40
+    (200, True)
     """
     if not isinstance(table, xr.DataArray) or not {"sample", "species"} <= set(table.dims):
         raise TableError("misidentify() takes a DataArray with the dimensions sample and species.")
-    (e, r), generator = _rates(error), np.random.default_rng(rng)
-    table = table.transpose(
-        *(["survey"] if "survey" in table.dims else []), ..., "sample", "species"
-    )
+    rate, confusion = _rates(error)
+    generator = np.random.default_rng(rng)
+    table = table.transpose(..., "sample", "species")
+    if "survey" in table.dims:
+        table = table.transpose("survey", ...)
     cells = (table.to_numpy() > 0).reshape(-1, *table.shape[-2:])
     if error.observers == "several":
-        kept, new = _misname_detections(cells, e, generator)
+        kept, new = _misname_detections(cells, rate, generator)
     else:
-        kept, new = _misname_species(cells, e, r, generator)
+        kept, new = _misname_species(cells, rate, confusion, generator)
+
     # Each assemblage gets new names of its own, so that none seems shared.
-    n_assemblages = prod(table.shape[int("survey" in table.dims) : -2])
-    own = np.arange(len(cells)) % n_assemblages == np.arange(n_assemblages)[:, None]
-    recorded = np.concatenate([kept, *(new & each[:, None, None] for each in own)], axis=-1)
-    coords = {name: c for name, c in table.coords.items() if "species" not in c.dims}
-    names = _more_names(table.get_index("species"), recorded.shape[-1])
+    n_assemblages = prod(table.sizes[dim] for dim in table.dims[:-2] if dim != "survey")
+    assemblage = np.arange(len(cells))[:, None, None] % n_assemblages
+    new_by_assemblage = [new & (assemblage == each) for each in range(n_assemblages)]
+    recorded = np.concatenate([kept, *new_by_assemblage], axis=-1)
+
+    coords = {name: coord for name, coord in table.coords.items() if "species" not in coord.dims}
+    names = _with_new_names(table.get_index("species"), recorded.shape[-1])
     values = recorded.astype(np.uint8).reshape(*table.shape[:-1], -1)
     result = xr.DataArray(values, {**coords, "species": names}, table.dims, name=table.name)
-    return result.where(table.notnull().any("species")) if table.isnull().any() else result
+    if table.isnull().any():  # Samples that were not taken stay blank.
+        return result.where(table.notnull().any("species"))
+    return result
 
 
 def calibration(
@@ -71,9 +93,11 @@ def calibration(
     surveys: int = 1,
     rng: Seed,
 ) -> Misidentification:
-    """The rates as a calibration on a small plot would estimate them, for each survey.
+    """Simulate a test of the observers on a small plot, and estimate their rates of error from it.
 
-    A test that gives no estimate at all is taken again.
+    As in Yen (2019), one observer names the species of a plot whose checklist is known, or
+    several observers each record the whole plot. One observer's test is taken again if no rates
+    fit its outcome.
 
     Parameters
     ----------
@@ -82,7 +106,7 @@ def calibration(
     present
         The number of species in the plot.
     observers
-        Their number, if `error` is that of several.
+        The number of observers, if `error` is that of several.
     surveys
         How many independent calibrations to make.
     rng
@@ -91,19 +115,36 @@ def calibration(
     Returns
     -------
     Misidentification
-        Labelled by `survey`.
+        The estimated `rate` and, for one observer, `confusion`, each labelled by `survey`. Pass
+        it to ``.richness.misidentified``.
+
+    References
+    ----------
+    - Yen, J.-H. (2019). Richness estimation with the presence of species identity error. Master's
+      thesis, Department of Agronomy, National Taiwan University (in Chinese).
+
+    Examples
+    --------
+    >>> from richness import Misidentification, simulate
+    >>> error = Misidentification(rate=0.1, confusion=0.9)
+    >>> measured = simulate.calibration(error, present=40, surveys=200, rng=1)
+    >>> len(measured.rate), float(measured.rate.mean().round(1))
+    (200, 0.1)
     """
     check_whole("present", present, 2, MOST_SPECIES)
     check_whole("surveys", surveys, 1, MOST_SPECIES)
-    (e, r), generator = _rates(error), np.random.default_rng(rng)
+    rate, confusion = _rates(error)
+    generator = np.random.default_rng(rng)
     if error.observers == "several":
         check_whole("observers", observers, 2, MOST_SPECIES)
         plot = incidence(equal(present), observers or 0, surveys=surveys, rng=generator)
         return Misidentification.from_observers(misidentify(plot, error, rng=generator))
-    tests, pending = np.empty((2, surveys)), np.arange(surveys)
-    for _ in range(_TRIES):
-        tests[:, pending] = _checklists(len(pending), present, e, r, generator)
-        pending = pending[checklist_rates(np.array(present), *tests[:, pending])[2] == 0]
+    tests = np.empty((2, surveys))
+    pending = np.arange(surveys)
+    for _ in range(_MOST_TRIES):
+        tests[:, pending] = _checklist_tests(len(pending), present, rate, confusion, generator)
+        _, _, fits = checklist_rates(np.array(present), *tests[:, pending])
+        pending = pending[fits == 0]
         if not len(pending):
             break
     found, foreign = (pd.Series(counts).rename_axis("survey") for counts in tests)
@@ -111,58 +152,80 @@ def calibration(
 
 
 def _rates(error: Misidentification) -> tuple[float, float]:
+    """Return the rate of error and the share of confusions, which is 0 for several observers."""
     if isinstance(error, Misidentification):
-        e, r = error.rate, 0.0 if error.confusion is None else error.confusion
-        if isinstance(e, float) and isinstance(r, float):
-            return e, r
+        confusion = 0.0 if error.confusion is None else error.confusion
+        if isinstance(error.rate, float) and isinstance(confusion, float):
+            return error.rate, confusion
     raise TypeError("error must be a richness.Misidentification with one rate for all.")
 
 
-def _checklists(tests: int, present: int, e: float, r: float, rng: np.random.Generator) -> Array:
-    """The rows found and foreign."""
-    shape, true = (tests, present), np.arange(present)
-    wrong = rng.random(shape) < e
-    foreign = wrong & (rng.random(shape) >= r)
-    given = np.where(wrong, (true + rng.integers(1, present, shape)) % present, true)
-    named = np.zeros((tests, present + 1), bool)
-    np.put_along_axis(named, np.where(foreign, present, given), True, axis=1)
-    return np.array([named[:, :present].sum(axis=1), foreign.sum(axis=1)])
+def _checklist_tests(
+    n_tests: int, present: int, rate: float, confusion: float, rng: np.random.Generator
+) -> Array:
+    """Simulate tests of one observer on a plot that holds `present` species.
+
+    The result has two rows: how many of the names given are on the checklist, and how many not.
+    """
+    shape = (n_tests, present)
+    true_names = np.arange(present)
+    is_wrong = rng.random(shape) < rate
+    is_foreign = is_wrong & (rng.random(shape) >= confusion)
+    other_names = (true_names + rng.integers(1, present, shape)) % present
+    given_names = np.where(is_wrong, other_names, true_names)
+    is_named = np.zeros((n_tests, present + 1), bool)  # The last column takes all foreign names.
+    np.put_along_axis(is_named, np.where(is_foreign, present, given_names), True, axis=1)
+    return np.array([is_named[:, :present].sum(axis=1), is_foreign.sum(axis=1)])
 
 
-def _misname_detections(cells: Array, e: float, rng: np.random.Generator) -> tuple[Array, Array]:
-    wrong = cells.copy()
-    wrong[cells] = rng.random(cells.sum()) < e
-    survey, sample, _ = np.nonzero(wrong)
-    name = _numbered(survey)
+def _misname_detections(cells: Array, rate: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Move single detections of surveys × samples × species to new names.
+
+    The two results hold the detections under the old names, and those under the new ones.
+    """
+    is_wrong = cells.copy()
+    is_wrong[cells] = rng.random(cells.sum()) < rate
+    survey, sample, _ = np.nonzero(is_wrong)
+    name = _ranks_in_groups(survey)
     new = np.zeros((*cells.shape[:2], name.max(initial=-1) + 1), bool)
     new[survey, sample, name] = True
-    return cells & ~wrong, new
+    return cells & ~is_wrong, new
 
 
 def _misname_species(
-    cells: Array, e: float, r: float, rng: np.random.Generator
+    cells: Array, rate: float, confusion: float, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    seen = cells.any(axis=1)
-    wrong = seen & (rng.random(seen.shape) < e)
-    right = seen & ~wrong
-    merged = wrong & (rng.random(seen.shape) < r) & right.any(axis=1, keepdims=True)
-    kept = cells & right[:, None]
-    survey, species = np.nonzero(merged)
-    target = np.argsort(~right, axis=1)[survey, rng.integers(right.sum(axis=1)[survey])]
+    """Move all the detections of some species to the names of other species, or to new names.
+
+    The two results hold the detections under the old names, and those under the new ones.
+    """
+    is_seen = cells.any(axis=1)
+    is_wrong = is_seen & (rng.random(is_seen.shape) < rate)
+    is_right = is_seen & ~is_wrong
+    is_confused = is_wrong & (rng.random(is_seen.shape) < confusion)
+    is_confused &= is_right.any(axis=1, keepdims=True)
+
+    # A confused species joins one of its survey's rightly named species, chosen at random.
+    kept = cells & is_right[:, None]
+    survey, species = np.nonzero(is_confused)
+    right_ones_first = np.argsort(~is_right, axis=1)
+    target = right_ones_first[survey, rng.integers(is_right.sum(axis=1)[survey])]
     np.logical_or.at(kept.swapaxes(1, 2), (survey, target), cells[survey, :, species])
-    survey, species = np.nonzero(wrong & ~merged)
-    name = _numbered(survey)
+
+    survey, species = np.nonzero(is_wrong & ~is_confused)
+    name = _ranks_in_groups(survey)
     new = np.zeros((*cells.shape[:2], name.max(initial=-1) + 1), bool)
     new[survey, :, name] = cells[survey, :, species]
     return kept, new
 
 
-def _numbered(groups: Array) -> Array:
-    """0, 1, 2, … within each run of a sorted array."""
+def _ranks_in_groups(groups: Array) -> Array:
+    """Number the items 0, 1, 2, … within each group. The `groups` must be sorted."""
     return np.arange(len(groups)) - np.searchsorted(groups, groups)
 
 
-def _more_names(names: pd.Index[Any], size: int) -> Array:
+def _with_new_names(names: pd.Index[Any], size: int) -> Array:
+    """Add new names of species until there are `size` names."""
     extra = np.arange(1, size - len(names) + 1)
     if names.dtype.kind in "iu":
         return np.concatenate([names, names.max() + extra])
