@@ -1,4 +1,7 @@
-"""How often a measurement column is named, and a clean table doubted: `-m benchmarks.reading`."""
+"""Measure how often a column of measurements is noticed, and how often a clean table is doubted.
+
+Run with ``python -m benchmarks.reading``.
+"""
 
 from __future__ import annotations
 
@@ -44,48 +47,62 @@ HEADINGS: list[Callable[[Generator], str]] = [
     lambda rng: f"{_word(rng).title()} {_word(rng)}",
 ]
 MEASUREMENTS: dict[str, Callable[[Generator, pd.DataFrame], Any]] = {
-    "elevation": lambda rng, t: rng.integers(100, 2_500, len(t)),
-    "pH": lambda rng, t: rng.normal(6, 0.8, len(t)).round(1),
-    "area": lambda rng, t: rng.lognormal(3, 1.2, len(t)).round(1),
-    "longitude": lambda rng, t: rng.normal(-70, 1, len(t)).round(4),
-    "whole degrees": lambda rng, t: rng.normal(18, 4, len(t)).round().astype(int),
-    "per cent": lambda rng, t: rng.integers(5, 101, len(t)),
-    "day of the year": lambda rng, t: rng.integers(120, 270, len(t)),
-    "year": lambda rng, t: rng.integers(2018, 2024, len(t)),
-    "minutes": lambda rng, t: rng.choice([30, 45, 60, 90], len(t)),
-    "trap days": lambda rng, t: rng.choice([27, 28, 34], len(t)),
-    "serial number": lambda rng, t: np.arange(1, len(t) + 1),
-    "total": lambda rng, t: t.sum(axis=1).to_numpy(),
-    "richness": lambda rng, t: (t > 0).sum(axis=1).to_numpy(),
+    "elevation": lambda rng, table: rng.integers(100, 2_500, len(table)),
+    "pH": lambda rng, table: rng.normal(6, 0.8, len(table)).round(1),
+    "area": lambda rng, table: rng.lognormal(3, 1.2, len(table)).round(1),
+    "longitude": lambda rng, table: rng.normal(-70, 1, len(table)).round(4),
+    "whole degrees": lambda rng, table: rng.normal(18, 4, len(table)).round().astype(int),
+    "per cent": lambda rng, table: rng.integers(5, 101, len(table)),
+    "day of the year": lambda rng, table: rng.integers(120, 270, len(table)),
+    "year": lambda rng, table: rng.integers(2018, 2024, len(table)),
+    "minutes": lambda rng, table: rng.choice([30, 45, 60, 90], len(table)),
+    "trap days": lambda rng, table: rng.choice([27, 28, 34], len(table)),
+    "serial number": lambda rng, table: np.arange(1, len(table) + 1),
+    "total": lambda rng, table: table.sum(axis=1).to_numpy(),
+    "richness": lambda rng, table: (table > 0).sum(axis=1).to_numpy(),
 }
+
+
+def _log_uniform(rng: Generator, low: float, high: float) -> float:
+    return np.exp(rng.uniform(np.log(low), np.log(high)))
 
 
 def simulated(rng: Generator) -> pd.DataFrame:
     """6 to 80 samples of 15 to 200 lognormal species: clumped or not, at equal effort or not."""
-    n, m = (int(np.exp(rng.uniform(*np.log(span)))) for span in ((6, 81), (15, 201)))
-    shares = rng.lognormal(0, rng.uniform(0.8, 2), m)
-    effort = np.exp(rng.uniform(np.log(15), np.log(600))) * rng.lognormal(
-        0, rng.choice([0, 0.3, 0.6]), (n, 1)
-    )
+    n_samples = int(_log_uniform(rng, 6, 81))
+    n_species = int(_log_uniform(rng, 15, 201))
+    weights = rng.lognormal(0, rng.uniform(0.8, 2), n_species)
+    usual_effort = _log_uniform(rng, 15, 600)
+    effort = usual_effort * rng.lognormal(0, rng.choice([0, 0.3, 0.6]), (n_samples, 1))
     shape = rng.choice([0.5, 2, 1e6])
-    cells = rng.poisson(effort * shares / shares.sum() * rng.gamma(shape, 1 / shape, (n, m)))
+    clumping = rng.gamma(shape, 1 / shape, (n_samples, n_species))
+    cells = rng.poisson(effort * weights / weights.sum() * clumping)
     name = SPECIES_NAMES[rng.choice(list(SPECIES_NAMES))]
-    table = pd.DataFrame(cells, columns=[name(rng, i) for i in range(m)])
+    table = pd.DataFrame(cells, columns=[name(rng, i) for i in range(n_species)])
     return (table > 0).astype(int) if rng.random() < 0.15 else table
 
 
 @cache
 def real_tables() -> list[pd.DataFrame]:
-    """Samples × species, in several ways from each survey."""
+    """Make tables of samples × species from the real surveys, some in more than one way."""
     ants, birds, rodents = (
         pd.read_csv(REAL / f"{name}.csv")
         for name in ("portal_ant_bait", "hong_kong_bird_race", "portal_rodents")
     )
     gut = pd.read_csv(REAL / "mouse_gut.shared", sep="\t").iloc[:, 3:]
     rodents = rodents.rename(columns={"species_id": "species"}).assign(count=1)
-    ways = [(ants.rename(columns={"abundance": "count"}), "plot"), (rodents, "plot_id")]
-    ways += [(ways[0][0], "year"), (rodents, "year"), (birds, ["year", "team"])]
-    pivots = (t.pivot_table("count", key, "species", "sum", fill_value=0) for t, key in ways)
+    ants = ants.rename(columns={"abundance": "count"})
+    samples = [
+        (ants, "plot"),
+        (rodents, "plot_id"),
+        (ants, "year"),
+        (rodents, "year"),
+        (birds, ["year", "team"]),
+    ]
+    pivots = [
+        records.pivot_table("count", sample, "species", "sum", fill_value=0)
+        for records, sample in samples
+    ]
     return [*pivots, gut]
 
 
@@ -96,12 +113,14 @@ def real(rng: Generator) -> pd.DataFrame:
 
 
 def _clean(rng: Generator, make: Callable[[Generator], pd.DataFrame]) -> tuple[pd.DataFrame, str]:
+    """Make a table that holds only counts. Return it with the name of its species' order."""
     table = make(rng)
     table = table.loc[:, table.any()].set_axis([f"plot {i + 1}" for i in range(len(table))])
     order = rng.choice(["as it came", "commonest first", "commonest last"], p=[0.5, 0.4, 0.1])
     if order != "as it came":
         table = table.iloc[:, np.argsort(-table.sum().to_numpy(), kind="stable")]
-    table = table.iloc[:, ::-1] if order == "commonest last" else table
+    if order == "commonest last":
+        table = table.iloc[:, ::-1]
     return table.rename_axis(columns=None), str(order)
 
 
@@ -126,7 +145,8 @@ def trials(
         clean = _read(table if side == "columns" else table.T, side)
         said = [*clean.doubts, *map(str, clean.left_out)]
         yield {**case, "kind": "clean", "named": bool(said), "said": said}
-        table = table.T if lines == "traits" else table
+        if lines == "traits":
+            table = table.T
         kinds = rng.choice(list(MEASUREMENTS), rng.integers(1, 4), replace=False)
         headings = {HEADINGS[rng.integers(len(HEADINGS))](rng): kind for kind in kinds}
         added = pd.DataFrame(
@@ -144,18 +164,17 @@ def trials(
 
 
 def main() -> None:
-    options = argparse.ArgumentParser(description=__doc__)
-    options.add_argument("--tables", type=int, default=2_000)
-    options.add_argument("--seed", type=int, default=2026)
-    options.add_argument("--inside", action="store_true", help="put them among the counts")
-    given = options.parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", type=int, default=2_000)
+    parser.add_argument("--seed", type=int, default=2026)
+    parser.add_argument("--inside", action="store_true", help="put them among the counts")
+    options = parser.parse_args()
     makers = [simulated, real] if (REAL / "mouse_gut.shared").exists() else [simulated]
-    found = pd.concat(
-        pd.DataFrame(trials(make, given.tables, given.seed, given.inside)).assign(
-            tables=make.__name__
-        )
-        for make in makers
-    )
+    parts = []
+    for make in makers:
+        part = pd.DataFrame(trials(make, options.tables, options.seed, options.inside))
+        parts.append(part.assign(tables=make.__name__))
+    found = pd.concat(parts)
     found["is"] = found["kind"].where(found["kind"] == "clean", "measurement")
     found["size"] = pd.cut(found["samples"], [5, 9, 19, 80])
     for keys in (["is"], ["kind"], ["is", "order"], ["is", "lines"], ["is", "size"]):

@@ -15,7 +15,9 @@ from benchmarks.real import REAL
 
 
 def main() -> int:
-    everything = [*settings(), *(populations() if REAL.exists() else ())]
+    everything = list(settings())
+    if REAL.exists():
+        everything.extend(populations())
     groups = list(dict.fromkeys(setting.group for setting in everything))
     parser = argparse.ArgumentParser("python -m benchmarks.calibration", description=__doc__)
     parser.add_argument("--group", nargs="+", choices=groups, default=groups, help="default: all")

@@ -1,4 +1,4 @@
-"""Families of communities. Each makes the weights of so many species."""
+"""Families of communities. Each is a function that makes the weights of S species."""
 
 from collections.abc import Callable
 from typing import TypeAlias

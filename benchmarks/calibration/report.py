@@ -3,14 +3,17 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-APART = ["real", "beyond the assumption"]
+REPORTED_APART = ["real", "beyond the assumption"]
 
 
 def promised(table: pd.DataFrame) -> pd.DataFrame:
-    """The standard settings, and the other simulated ones where half the species were seen."""
-    return table[
-        (table["group"] == "standard") | ((table["seen"] >= 0.5) & ~table["group"].isin(APART))
-    ]
+    """Select the settings in which the intervals are meant to keep their level.
+
+    These are the standard settings, and the other simulated ones where half the species were seen.
+    """
+    is_standard = table["group"] == "standard"
+    is_apart = table["group"].isin(REPORTED_APART)
+    return table[is_standard | ((table["seen"] >= 0.5) & ~is_apart)]
 
 
 def summary(table: pd.DataFrame) -> pd.Series:
@@ -18,26 +21,24 @@ def summary(table: pd.DataFrame) -> pd.Series:
         "settings": len(table),
         "worst": table["ours 0.95"].min(),
         "mean": table["ours 0.95"].mean(),
-    }
-    figures |= {"80%": table["ours 0.8"].mean()}
-    figures |= {
+        "80%": table["ours 0.8"].mean(),
         "classic worst": table["classic 0.95"].min(),
         "classic mean": table["classic 0.95"].mean(),
     }
-    figures |= {
-        name: table[name].abs().mean()
-        for name in ("ours score", "classic score", "ours bias", "classic bias", "strained")
-    }
+    for name in ("ours score", "classic score", "ours bias", "classic bias", "strained"):
+        figures[name] = table[name].abs().mean()
     return pd.Series(figures)
 
 
 def text(table: pd.DataFrame) -> str:
     within = promised(table)
     rest = table.drop(within.index)
-    rest = rest.assign(group=rest["group"].where(rest["group"].isin(APART), "under half seen"))
+    is_apart = rest["group"].isin(REPORTED_APART)
+    rest = rest.assign(group=rest["group"].where(is_apart, "under half seen"))
     standard = within[within["group"] == "standard"].assign(kind="both")
     parts = pd.concat([standard, within, within.assign(group="all of the above"), rest])
-    groups = parts.groupby(["group", "kind"], sort=False)[list(table.columns[3:])].apply(summary)
+    figures = list(table.columns.drop(["group", "kind", "setting"]))
+    groups = parts.groupby(["group", "kind"], sort=False)[figures].apply(summary)
     columns = [
         "group",
         "kind",
@@ -48,28 +49,26 @@ def text(table: pd.DataFrame) -> str:
         "ours bias",
         "strained",
     ]
-    sections = {
-        "By group. Score and absolute bias are means, as shares of the truth": groups.round(
-            3
-        ).to_string(),
-        "Below 0.90, though half the species were seen": within.loc[
-            within["ours 0.95"] < 0.9, columns
-        ]
-        .round(3)
-        .to_string(index=False),
-        "Real populations": table.loc[table["group"] == "real", columns[1:]]
-        .round(3)
-        .to_string(index=False),
-    }
-    return "\n\n".join(f"{title}\n{body}" for title, body in sections.items())
+    low = within.loc[within["ours 0.95"] < 0.9, columns]
+    real = table.loc[table["group"] == "real", columns].drop(columns="group")
+    lines = [
+        "By group. Score and absolute bias are means, as shares of the truth",
+        groups.round(3).to_string(),
+        "",
+        "Below 0.90, though half the species were seen",
+        low.round(3).to_string(index=False),
+        "",
+        "Real populations",
+        real.round(3).to_string(index=False),
+    ]
+    return "\n".join(lines)
 
 
 def picture(table: pd.DataFrame, levels: tuple[float, ...]) -> Figure:
     figure = Figure((9, 4), layout="constrained")
     titles = {"one": "One assemblage", "pair": "Shared species"}
-    for ax, (kind, rows) in zip(
-        figure.subplots(1, 2, sharey=True), promised(table).groupby("kind"), strict=False
-    ):
+    axes = figure.subplots(1, 2, sharey=True)
+    for ax, (kind, rows) in zip(axes, promised(table).groupby("kind"), strict=False):
         ax.axline((0.5, 0.5), slope=1, color="0.35", ls=":", label="As promised")
         for name, label, colour in [
             ("ours", "calibrated", "#0072B2"),

@@ -1,7 +1,9 @@
-"""What is simulated, and its surveys."""
+"""The simulated settings of the calibration study, and how their surveys are drawn."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -16,30 +18,43 @@ PLOTS = 100
 
 
 class Surveys(NamedTuple):
+    """Many surveys of one assemblage or of a pair, whose two assemblages are called sides."""
+
     counts: np.ndarray
     """Surveys × sides × species."""
     truth: int
+    """The true number of species or, for a pair, of shared species."""
     units: tuple[int, ...] | None
     fraction: np.ndarray | None
     """Surveys × sides."""
 
 
 class Setting(NamedTuple):
+    """A kind of community, with one family for each side, and a design to survey it with."""
+
     group: str
     families: tuple[str, ...]
     species: int
     n: int
+    """The number of individuals or, for incidence data, of samples."""
     detection: tuple[float, ...] = ()
     """For incidence data, each side's mean chance."""
     fraction: float = 0
+    """The fraction that is sampled without replacement, or 0 for sampling with replacement."""
     shared: float = 0.75
+    """The share of a side's species that the other side has too."""
     alike: bool = False
     """Whether a shared species that is rare on one side is rare on the other."""
 
     def __str__(self) -> str:
         words = ["–".join(self.families), f"S={self.species}", f"n={self.n}"]
-        words += ["incidence"] * bool(self.detection) + ["alike"] * self.alike
-        return ", ".join(words + [f"q={self.fraction}"] * bool(self.fraction))
+        if self.detection:
+            words.append("incidence")
+        if self.alike:
+            words.append("alike")
+        if self.fraction:
+            words.append(f"q={self.fraction}")
+        return ", ".join(words)
 
     def surveys(self, count: int, rng: np.random.Generator) -> Surveys:
         parts = [
@@ -47,17 +62,16 @@ class Setting(NamedTuple):
                 self._community(rng),
                 self.n,
                 self._plots(),
-                bool(self.detection),
-                bool(self.fraction),
-                -(-count // COMMUNITIES),
-                rng,
+                is_incidence=bool(self.detection),
+                replace=not self.fraction,
+                count=ceil(count / COMMUNITIES),
+                rng=rng,
             )
             for _ in range(COMMUNITIES)
         ]
+        counts = np.concatenate([part.counts for part in parts])
         fractions = np.concatenate([part.fraction for part in parts]) if self.fraction else None
-        return parts[0]._replace(
-            counts=np.concatenate([part.counts for part in parts]), fraction=fractions
-        )
+        return parts[0]._replace(counts=counts, fraction=fractions)
 
     def _plots(self) -> int | None:
         return round(self.n / self.fraction) if self.fraction and self.detection else None
@@ -71,34 +85,43 @@ class Setting(NamedTuple):
             ]
             sides = [np.sort(side)[rank] for side, rank in zip(sides, ranks, strict=True)]
         else:
-            sides = [*map(rng.permutation, sides)]
+            sides = [rng.permutation(side) for side in sides]
         if self.detection:
-            sides = [*map(simulate.detection, sides, self.detection)]
+            sides = list(map(simulate.detection, sides, self.detection))
         elif self.fraction:
-            sides = [np.maximum(np.round(w / w.sum() * self.n / self.fraction), 1) for w in sides]
+            sizes = [np.round(side / side.sum() * self.n / self.fraction) for side in sides]
+            sides = [np.maximum(size, 1) for size in sizes]
         shared = round(self.species * self.shared) if len(sides) > 1 else self.species
         return simulate.overlap(dict(enumerate(sides)), shared)
 
 
 def survey(
-    community: pd.DataFrame, n, plots, incidence: bool, finite: bool, count: int, rng
+    community: pd.DataFrame,
+    n: int | pd.Series,
+    plots: int | pd.Series | None,
+    *,
+    is_incidence: bool,
+    replace: bool,
+    count: int,
+    rng: np.random.Generator,
 ) -> Surveys:
-    """`n` and `plots` are one number, or a Series by side."""
-    each = pd.Series(n, community.columns)
-    if incidence:
+    """Draw `count` surveys. `n` and `plots` are one number, or a Series by side."""
+    n_by_side = pd.Series(n, community.columns)
+    if is_incidence:
         counts = simulate.incidence(
             community, n, surveys=count, plots=plots, frequencies=True, rng=rng
         )
+        units, population = tuple(n_by_side), plots
     else:
-        counts = simulate.abundance(community, n, surveys=count, replace=not finite, rng=rng)
-    fraction = (
-        np.tile(each / (plots if incidence else community.sum()), (count, 1)) if finite else None
-    )
+        counts = simulate.abundance(community, n, surveys=count, replace=replace, rng=rng)
+        units, population = None, community.sum()
+    fraction = None if replace else np.tile(n_by_side / population, (count, 1))
     truth = int((community > 0).all(axis=1).sum())
-    return Surveys(counts.to_numpy(), truth, tuple(each) if incidence else None, fraction)
+    return Surveys(counts.to_numpy(), truth, units, fraction)
 
 
-THESIS = {"equal": 0.1, "uniform": 0.12, "exponential": 0.15, "lognormal(1)": 0.15}
+THESIS_DETECTION = {"equal": 0.1, "uniform": 0.12, "exponential": 0.15, "lognormal(1)": 0.15}
+"""The mean chance of detection that the thesis on shared incidence gives each family."""
 THESIS_PAIRS = [
     ("equal", "exponential"),
     ("uniform", "uniform"),
@@ -108,27 +131,26 @@ THESIS_PAIRS = [
 
 
 def _designs(group: str, families: tuple[str, ...], species: int, **more) -> Iterator[Setting]:
-    """A light and a heavy survey of each kind."""
-    for effort, n, q in [(2, 10, 0.1), (10, 50, 0.5)]:
-        for fraction in (0, q):
-            yield Setting(
-                group,
-                families,
-                species,
-                effort * species // (1 + (fraction > 0.1)),
-                (),
-                fraction,
-                **more,
-            )
-            yield Setting(group, families, species, n, (0.15,) * len(families), fraction, **more)
+    """Yield a light and a heavy survey of each kind of data, with and without replacement."""
+    detection = (0.15,) * len(families)
+    setting = partial(Setting, group, families, species, **more)
+    yield setting(2 * species)
+    yield setting(10, detection)
+    yield setting(2 * species, fraction=0.1)
+    yield setting(10, detection, fraction=0.1)
+    yield setting(10 * species)
+    yield setting(50, detection)
+    yield setting(5 * species, fraction=0.5)
+    yield setting(50, detection, fraction=0.5)
 
 
 def settings() -> Iterator[Setting]:
     for name, n in product(STANDARD, (400, 1_000, 4_000)):
         yield Setting("standard", (name,), 200, n)
     for pair, n in product(THESIS_PAIRS, (10, 30, 50, 70)):
-        yield Setting("standard", pair, 400, n, (*map(THESIS.get, pair),))
-        yield Setting("other designs", pair, 400, n, (*map(THESIS.get, pair),), n / PLOTS)
+        detection = tuple(THESIS_DETECTION[name] for name in pair)
+        yield Setting("standard", pair, 400, n, detection)
+        yield Setting("other designs", pair, 400, n, detection, n / PLOTS)
     for name, (n, individuals) in product(STANDARD, [(10, 400), (30, 1_000), (70, 4_000)]):
         yield Setting("other designs", (name,), 200, individuals, fraction=n / PLOTS)
         for fraction in (0, n / PLOTS):
@@ -150,8 +172,11 @@ def settings() -> Iterator[Setting]:
     for i, name in enumerate(HELD_OUT):
         yield from _designs("held out", (name,), 200)
         yield from (Setting("held out", (name,), species, 5 * species) for species in (30, 5_000))
-        for alike in (False, True):
-            pair = name, name if alike else list(HELD_OUT)[i - 1]
-            yield from list(_designs("held out", pair, 300, alike=alike))[(i + alike) % 2 :: 2]
+        # One of a family's two pairs gets the abundance designs, and the other the incidence ones.
+        previous = list(HELD_OUT)[i - 1]
+        unlike = list(_designs("held out", (name, previous), 300))
+        alike = list(_designs("held out", (name, name), 300, alike=True))
+        yield from unlike[i % 2 :: 2]
+        yield from alike[(i + 1) % 2 :: 2]
     for name in BEYOND:
         yield from _designs("beyond the assumption", (name,), 200)

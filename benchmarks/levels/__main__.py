@@ -2,6 +2,7 @@
 
 import argparse
 from functools import partial
+from itertools import chain
 
 import pandas as pd
 
@@ -19,9 +20,9 @@ def main() -> None:
     parser.add_argument("--csv", help="write every setting's figures to files with this prefix")
     options = parser.parse_args()
     for part in options.part:
-        chosen, _, report = PARTS[part]
+        settings, report = list(PARTS[part].settings()), PARTS[part].report
         work = partial(run_part, part, count=options.runs, seed=options.seed)
-        table = pd.DataFrame([row for rows in in_processes(work, list(chosen())) for row in rows])
+        table = pd.DataFrame(chain.from_iterable(in_processes(work, settings)))
         if options.csv:
             table.to_csv(f"{options.csv}{part}.csv", index=False)
         print(part, *(each.round(3).to_string() for each in report(table)), sep="\n\n", end="\n\n")

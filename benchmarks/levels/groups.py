@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from benchmarks.levels.pairs import rates, real_tables
+from benchmarks.levels.pairs import random_samples, rates, real_tables
 from benchmarks.levels.settings import ORDERS, Setting
 from richness import estimators
 from richness.estimators._curves.inputs import CurveInputs
@@ -25,19 +25,22 @@ YEARS = 5
 def p_values(
     counts: np.ndarray, units: np.ndarray | None, x: np.ndarray, clusters: np.ndarray | None
 ) -> np.ndarray:
-    """Runs × orders for the slope on `x`, from runs × assemblages × species."""
+    """Test the slope on `x` in runs × assemblages × species. Return p for runs × orders."""
     runs, size = counts.shape[:2]
     surveys = CurveInputs(inputs.read(counts, units)[0], CurveOptions())
     each = standardized(surveys, ORDERS, None, None, np.arange(runs).repeat(size), str)
-    response, least = (
-        values[:-1].reshape(runs, size, -1).swapaxes(0, 1).reshape(size, -1)
-        for values in (np.log(each.estimate), np.nan_to_num(each.variance))
-    )
+
+    def by_assemblage(values: np.ndarray) -> np.ndarray:
+        """Give each assemblage a row, with a column for each run and order."""
+        return values[:-1].reshape(runs, size, -1).swapaxes(0, 1).reshape(size, -1)
+
+    response = by_assemblage(np.log(each.estimate))
+    sampling_variance = by_assemblage(np.nan_to_num(each.variance))
     design = np.column_stack([np.ones(size), x])
     coefficients = np.linalg.pinv(design) @ response
-    found = standard_errors(
-        design, response - design @ coefficients, least, clusters, np.eye(2)[1:]
-    )
+    residuals = response - design @ coefficients
+    slope = np.array([[0.0, 1.0]])
+    found = standard_errors(design, residuals, sampling_variance, clusters, slope)
     return found.test(coefficients[1:], 0.95).p.reshape(runs, -1)
 
 
@@ -51,27 +54,29 @@ class Design(NamedTuple):
     varying: float
     """The spread of the sites' richness, as a share."""
     gain: float = 0
+    """The share by which richness is truly higher at the far end of the covariate."""
     individuals: int = 0
-    """The lesser effort, if the setting's coverage is not to decide it."""
+    """The smaller effort. If it is 0, the setting's coverage decides it."""
 
     def surveys(self, count: int, seed: int) -> tuple:
+        """Return the counts, the units, the covariate and the clusters of `count` runs."""
         setting, size = self.setting, sum(self.sites)
         rng = setting.generator(seed, 3, *self.sites, self.times)
         x = np.linspace(0, 1, size) if self.kind == "gradient" else np.repeat([0, 1], self.sites)
         means = setting.species * (1 + self.gain * x)
-        species = (
-            (means * np.exp(self.varying * rng.normal(size=(count, size)))).round().astype(int)
-        )
+        site_effects = np.exp(self.varying * rng.normal(size=(count, size)))
+        species = (means * site_effects).round().astype(int)
         weights = np.zeros((count, size, species.max()))
-        for at in np.ndindex(count, size):
-            weights[at][: species[at]] = setting.weights(rng, species[at])
+        for (run, site), n_species in np.ndenumerate(species):
+            weights[run, site, :n_species] = setting.weights(rng, n_species)
         clusters = None
         if self.kind in ("trend", "revisited groups"):
             clusters = np.arange(size).repeat(YEARS)
             weights = weights[:, clusters]
             x = np.tile(np.linspace(0, 1, YEARS), size) if self.kind == "trend" else x[clusters]
         effort = self.individuals or setting.effort(weights[0, 0])
-        return *setting.surveys(weights, effort, self.times**x, (count, len(x)), rng), x, clusters
+        counts, units = setting.surveys(weights, effort, self.times**x, (count, len(x)), rng)
+        return counts, units, x, clusters
 
     def run(self, count: int, seed: int) -> list[dict]:
         counts, units, x, clusters = self.surveys(count, seed)
@@ -81,9 +86,11 @@ class Design(NamedTuple):
             chao = estimators.hill(counts, units, order=0, n_boot=0)
             for name, values in (("Chao", chao.estimate), ("observed", chao.observed)):
                 sides = values[:, x == 0, 0], values[:, x == 1, 0]
-                tests[f"t-test on {name}", 0] = stats.ttest_ind(*sides, axis=1, equal_var=False)[1]
-                tests[f"rank test on {name}", 0] = stats.mannwhitneyu(*sides, axis=1)[1]
-        about = self.setting._asdict() | dict([*self._asdict().items()][1:])
+                welch = stats.ttest_ind(*sides, axis=1, equal_var=False)
+                tests[f"t-test on {name}", 0] = welch.pvalue
+                tests[f"rank test on {name}", 0] = stats.mannwhitneyu(*sides, axis=1).pvalue
+        about = self.setting._asdict() | self._asdict()
+        del about["setting"]
         return [
             about | {"test": test, "order": q, "found": (p < 0.05).sum() / np.isfinite(p).sum()}
             for (test, q), p in tests.items()
@@ -91,7 +98,7 @@ class Design(NamedTuple):
 
 
 def designs() -> Iterator[Design]:
-    """Every design meets every effort, coverage and kind of data. The rest is dealt at random."""
+    """Cross each design with each effort, coverage and kind of data. Draw the rest at random."""
     rng = np.random.default_rng(0)
     kinds = [("groups", sites) for sites in ((8, 8), (4, 4), (4, 12), (12, 4), (20, 20))]
     kinds += [("gradient", (8, 8)), ("trend", (4, 4)), ("revisited groups", (4, 4))]
@@ -117,7 +124,7 @@ class RealGroups(NamedTuple):
 
     def run(self, count: int, seed: int) -> list[dict]:
         table, rng = real_tables()[self.survey], np.random.default_rng(seed)
-        counts = table[rng.random((count, len(table))).argsort(axis=1)[:, : sum(self.sites)]]
+        counts = random_samples(table, sum(self.sites), count, rng)
         x = np.repeat([0, 1], self.sites)
         counts[:, x == 0] = rng.binomial(counts[:, x == 0], 1 / self.times)
         return rates(p_values(counts, None, x, None), **self._asdict())

@@ -14,24 +14,28 @@ from richness import estimators
 
 
 def rates(p: np.ndarray, **about: object) -> list[dict]:
-    """From runs × orders."""
+    """Make a row for each order, with the share of p-values below 0.05 in runs × orders."""
     found = (p < 0.05).sum(axis=0) / np.isfinite(p).sum(axis=0)
     return [about | {"order": q, "found": rate} for q, rate in zip(ORDERS, found, strict=True)]
 
 
 def independent(setting: Setting, count: int, seed: int) -> list[dict]:
-    rng, rows = setting.generator(seed, 1), []
+    """Compare two surveys of independent individuals or samples, at equal and fourfold effort."""
+    rng = setting.generator(seed, 1)
+    rows = []
     weights = setting.weights(rng)
     effort = setting.effort(weights)
     for times in (1, 4):
-        (x, a), (y, b) = (setting.surveys(weights, effort, t, count, rng) for t in (1, times))
-        p = estimators.compare(x, y, a and (a, b), order=ORDERS).p
+        a, units_a = setting.surveys(weights, effort, 1, count, rng)
+        b, units_b = setting.surveys(weights, effort, times, count, rng)
+        units = None if units_a is None else (units_a, units_b)
+        p = estimators.compare(a, b, units, order=ORDERS).p
         rows += rates(p, **setting._asdict(), times=times)
     return rows
 
 
 def of_samples(cells: np.ndarray, first: int, data: str, interval: str | None) -> np.ndarray:
-    """The p-values from runs × samples × species, of which so many samples are the `first` side."""
+    """Compare the `first` samples of runs × samples × species with the rest. Return p-values."""
     run, sample = np.indices(cells.shape[:2]).reshape(2, -1)
     index = pd.MultiIndex.from_arrays([run, sample >= first, sample], names=["run", "b", "sample"])
     table = pd.DataFrame(cells.reshape(len(run), -1), index).richness(species="columns", data=data)
@@ -40,15 +44,21 @@ def of_samples(cells: np.ndarray, first: int, data: str, interval: str | None) -
 
 
 def in_samples(setting: Setting, count: int, seed: int) -> list[dict]:
-    """Clumped samples differ in their totals, and each species' share varies between them."""
-    rng, rows = setting.generator(seed, 2), []
+    """Compare two surveys that come in samples, whose individuals are clumped or not.
+
+    Clumped samples differ in their totals, and each species' share varies between them.
+    """
+    rng = setting.generator(seed, 2)
+    rows = []
     weights = setting.weights(rng)
-    mean = weights * setting.effort(weights) / (SAMPLES if setting.data == "abundance" else 1)
+    mean = weights * setting.effort(weights)
+    if setting.data == "abundance":
+        mean /= SAMPLES
     for times, is_clumped in product((1, 4), (False, True)):
         shape = count, SAMPLES * (1 + times), len(weights)
-        patches = (
-            rng.gamma(4, 1 / 4, (*shape[:2], 1)) * rng.exponential(1, shape) if is_clumped else 1
-        )
+        patches = 1
+        if is_clumped:
+            patches = rng.gamma(4, 1 / 4, (*shape[:2], 1)) * rng.exponential(1, shape)
         p = of_samples(rng.poisson(mean * patches, shape), SAMPLES, setting.data, None)
         rows += rates(p, **setting._asdict(), times=times, clumped=is_clumped)
     return rows
@@ -60,20 +70,24 @@ class Plots(NamedTuple):
     survey: str
     data: str
     first: int
+    """The number of samples in the first set."""
     times: int
+    """The second set has so many times as many."""
 
     def run(self, count: int, seed: int) -> list[dict]:
         table, rng = real_tables()[self.survey], np.random.default_rng(seed)
-        drawn = rng.random((count, len(table))).argsort(axis=1)[:, : self.first * (1 + self.times)]
-        return [
-            row
-            for interval in (None, "analytic")
-            for row in rates(
-                of_samples(table[drawn], self.first, self.data, interval),
-                **self._asdict(),
-                interval=interval or "default",
-            )
-        ]
+        cells = random_samples(table, self.first * (1 + self.times), count, rng)
+        rows = []
+        for interval in (None, "analytic"):
+            p = of_samples(cells, self.first, self.data, interval)
+            rows += rates(p, **self._asdict(), interval=interval or "default")
+        return rows
+
+
+def random_samples(table: np.ndarray, size: int, runs: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw `size` different rows of a table for each run, as runs × samples × species."""
+    shuffled = rng.random((runs, len(table))).argsort(axis=1)
+    return table[shuffled[:, :size]]
 
 
 @cache
@@ -83,20 +97,11 @@ def real_tables() -> dict[str, np.ndarray]:
 
 
 def plots() -> Iterator[Plots]:
+    equal = [(3, 1), (5, 1), (10, 1), (30, 1)]
+    unequal = [(6, 2), (3, 4), (4, 4), (10, 4), (30, 4), (100, 4), (8, 2)]
     for (name, table), data in product(real_tables().items(), ("abundance", "incidence")):
-        for first, times in [
-            (3, 1),
-            (5, 1),
-            (10, 1),
-            (30, 1),
-            (6, 2),
-            (3, 4),
-            (4, 4),
-            (10, 4),
-            (30, 4),
-            (100, 4),
-            (8, 2),
-        ]:
-            is_counted = data == "incidence" or table.max() > 1
-            if is_counted and first * (1 + times) <= len(table):
+        if data == "abundance" and table.max() <= 1:
+            continue  # This survey has only detections.
+        for first, times in equal + unequal:
+            if first * (1 + times) <= len(table):
                 yield Plots(name, data, first, times)

@@ -1,11 +1,22 @@
 """Each part of the study: its settings, what is run on them, and its report."""
 
 import warnings
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from benchmarks.levels import errors, groups, pairs, profiles, singletons
-from benchmarks.levels.settings import UNEVEN, settings
+from benchmarks.levels.settings import UNEVEN, Setting, settings
+
+
+class Part(NamedTuple):
+    settings: Callable[[], Iterable[Any]]
+    run: Callable[[Any, int, int], list[dict]]
+    """Takes a setting, the number of runs and a seed, and gives rows of figures."""
+    report: Callable[[pd.DataFrame], list[pd.DataFrame]]
+    """Sums up the rows of all settings in a few tables."""
 
 
 def _errors(table: pd.DataFrame) -> list[pd.DataFrame]:
@@ -18,26 +29,27 @@ def _errors(table: pd.DataFrame) -> list[pd.DataFrame]:
     ]
 
 
-def _rates(table: pd.DataFrame, *by: str) -> list[pd.DataFrame]:
+def _rates(table: pd.DataFrame, by: list[str]) -> list[pd.DataFrame]:
     overall = table["found"].agg(["count", "mean", "max"]).to_frame("all").T
-    return [table.pivot_table("found", [*by], "order", ["mean", "max"]), overall]
+    return [table.pivot_table("found", by, "order", ["mean", "max"]), overall]
 
 
 def _groups(table: pd.DataFrame) -> list[pd.DataFrame]:
     power, table = table[table["individuals"] > 0], table[table["individuals"] == 0]
     return [
-        *_rates(table[table["test"] == "regress"], "kind", "sites"),
+        *_rates(table[table["test"] == "regress"], ["kind", "sites"]),
         table[table["kind"] == "groups"].pivot_table("found", "test", "times", ["mean", "max"]),
         power.pivot_table("found", ["test", "order"], ["gain", "times"]),
     ]
 
 
 def _plots(table: pd.DataFrame) -> list[pd.DataFrame]:
-    return _rates(table, "interval", "data", "times")[:1]
+    by_design, _ = _rates(table, ["interval", "data", "times"])
+    return [by_design]
 
 
-def _held(table: pd.DataFrame, *by: str) -> list[pd.DataFrame]:
-    return [table.pivot_table("held", [*by], "order", ["mean", "min"])]
+def _held(table: pd.DataFrame, by: list[str]) -> list[pd.DataFrame]:
+    return [table.pivot_table("held", by, "order", ["mean", "min"])]
 
 
 def _singletons(table: pd.DataFrame) -> list[pd.DataFrame]:
@@ -45,30 +57,32 @@ def _singletons(table: pd.DataFrame) -> list[pd.DataFrame]:
     return [figures.agg(["min", "median", "max"])]
 
 
-def _in_samples() -> list:
+def _settings_in_samples() -> list[Setting]:
     families = ("lognormal(1)", "gamma(0.5)", "1/i", "uniform")
     return [
-        s for s in settings((40, 150)) if s.family in families and s.coverage in (0.6, 0.8, 0.97)
+        setting
+        for setting in settings((40, 150))
+        if setting.family in families and setting.coverage in (0.6, 0.8, 0.97)
     ]
 
 
 PARTS = {
-    "errors": (settings, errors.run, _errors),
-    "pairs": (settings, pairs.independent, lambda table: _rates(table, "data", "times")),
-    "samples": (_in_samples, pairs.in_samples, lambda t: _rates(t, "data", "clumped", "times")),
-    "groups": (groups.designs, groups.Design.run, _groups),
-    "shares": (profiles.settings, profiles.shares, lambda table: _held(table, "measure")),
-    "beta": (profiles.settings, profiles.partitions, lambda table: _held(table, "at", "measure")),
-    "singletons": (singletons.damages, singletons.Damage.run, _singletons),
-    "real-pairs": (pairs.plots, pairs.Plots.run, _plots),
-    "real-groups": (
-        groups.real_groups,
-        groups.RealGroups.run,
-        lambda t: _rates(t, "survey", "times"),
+    "errors": Part(settings, errors.run, _errors),
+    "pairs": Part(settings, pairs.independent, partial(_rates, by=["data", "times"])),
+    "samples": Part(
+        _settings_in_samples, pairs.in_samples, partial(_rates, by=["data", "clumped", "times"])
+    ),
+    "groups": Part(groups.designs, groups.Design.run, _groups),
+    "shares": Part(profiles.settings, profiles.shares, partial(_held, by=["measure"])),
+    "beta": Part(profiles.settings, profiles.partitions, partial(_held, by=["at", "measure"])),
+    "singletons": Part(singletons.damages, singletons.Damage.run, _singletons),
+    "real-pairs": Part(pairs.plots, pairs.Plots.run, _plots),
+    "real-groups": Part(
+        groups.real_groups, groups.RealGroups.run, partial(_rates, by=["survey", "times"])
     ),
 }
 
 
 def run_part(part: str, setting: object, count: int, seed: int) -> list[dict]:
     with warnings.catch_warnings(action="ignore"):  # Some tiny surveys have no estimate.
-        return PARTS[part][1](setting, count, seed)
+        return PARTS[part].run(setting, count, seed)

@@ -15,7 +15,7 @@ UNEVEN = ["lognormal(1)", "lognormal(1.5)", "exponential", "gamma(0.5)", "1/i", 
 EVEN = ["equal", "uniform"]
 ORDERS = (0, 1, 2)
 SAMPLES = 12
-"""In the lesser survey of incidence data."""
+"""For incidence data, the smaller of two surveys has so many samples."""
 
 
 class Setting(NamedTuple):
@@ -23,7 +23,7 @@ class Setting(NamedTuple):
     species: int
     data: str
     coverage: float
-    """What the lesser survey is expected to have."""
+    """The expected sample coverage of the smaller survey."""
 
     def generator(self, *seeds: int) -> np.random.Generator:
         return np.random.default_rng([zlib.crc32(repr(self).encode()), *seeds])
@@ -33,7 +33,7 @@ class Setting(NamedTuple):
         return weights / weights.sum()
 
     def effort(self, weights: np.ndarray) -> float:
-        """Individuals in all or, for incidence data, in each sample."""
+        """Find the individuals that reach the coverage: in all, or per sample for incidence."""
 
         def excess(effort: float) -> float:
             p = self.chances(weights, effort)
@@ -43,6 +43,7 @@ class Setting(NamedTuple):
         return brentq(excess, 0.01, 1e7)
 
     def chances(self, weights: np.ndarray, effort: float) -> np.ndarray:
+        """Return each species' share of the individuals, or its chance of being in a sample."""
         return weights if self.data == "abundance" else -np.expm1(-effort * weights)
 
     def surveys(
@@ -53,7 +54,7 @@ class Setting(NamedTuple):
         shape: ArrayLike,
         rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray | None]:
-        """Counts and units with this leading `shape`, at so many `times` the effort."""
+        """Draw surveys of this `shape` at so many `times` the effort. Return counts and units."""
         if self.data == "abundance":
             return rng.multinomial(np.round(effort * times).astype(int), weights, shape), None
         units = np.round(SAMPLES * times).astype(int)

@@ -13,6 +13,8 @@ SPECIES = 1_000
 
 
 class Damage(NamedTuple):
+    """A setting whose surveys get false singletons or lose their rarest counts."""
+
     setting: Setting
 
     def run(self, count: int, seed: int) -> list[dict]:
@@ -20,31 +22,30 @@ class Damage(NamedTuple):
         rng = setting.generator(seed, 6)
         weights = setting.weights(rng)
         clean, _ = setting.surveys(weights, setting.effort(weights), 1, count, rng)
-        usual = round((clean == 1).sum(axis=1).mean())
-        false = np.ones((count, 2 * usual), int)
+        true_singletons = round((clean == 1).sum(axis=1).mean())
+        false_ones = np.ones((count, 2 * true_singletons), int)
+        some_twice = false_ones + (rng.random(false_ones.shape) < 0.1)
         tables = {
             "none": clean,
-            "singletons tripled": np.hstack([clean, false]),
-            "singletons removed": clean * (clean > 1),
-            "a tenth of the false ones twice": np.hstack(
-                [clean, false + (rng.random(false.shape) < 0.1)]
-            ),
-            "doubletons removed too": clean * (clean > 2),
+            "singletons tripled": np.hstack([clean, false_ones]),
+            "singletons removed": np.where(clean > 1, clean, 0),
+            "a tenth of the false ones twice": np.hstack([clean, some_twice]),
+            "doubletons removed too": np.where(clean > 2, clean, 0),
         }
-        intact = (
-            pd.DataFrame(clean).richness(species="columns").chao1(by="sample")["estimate"].mean()
-        )
+        undamaged = pd.DataFrame(clean).richness(species="columns").chao1(by="sample")
+        intact = undamaged["estimate"].mean()
         rows = []
         for (damage, cells), singletons in product(tables.items(), ("observed", "estimated")):
             table = pd.DataFrame(cells).richness(species="columns", singletons=singletons)
             found = table.chao1(by="sample")
-            rows.append(
-                setting._asdict()
-                | {"damage": damage, "singletons": singletons}
-                | {"ratio": found["estimate"].median() / intact}
-                | {"held": ((found["lower"] <= intact) & (intact <= found["upper"])).mean()}
-                | {"se": found["se"].mean() / found["estimate"].std()}
-            )
+            figures = {
+                "damage": damage,
+                "singletons": singletons,
+                "ratio": found["estimate"].median() / intact,
+                "held": ((found["lower"] <= intact) & (intact <= found["upper"])).mean(),
+                "se": found["se"].mean() / found["estimate"].std(),
+            }
+            rows.append(setting._asdict() | figures)
         return rows
 
 

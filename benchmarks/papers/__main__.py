@@ -35,7 +35,8 @@ def run_study(name: str, surveys: int | None, seed: int) -> pd.DataFrame:
 
 
 def main() -> int:
-    options, results = arguments(), []
+    options = arguments()
+    results = []
     print(report.LEGEND)
     for name in options.study:
         table = run_study(name, options.surveys, options.seed)

@@ -1,4 +1,4 @@
-"""What a run has to meet."""
+"""The checks that our means and standard errors must pass in a rerun of the studies."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,19 +15,14 @@ OBSERVERS = [
     Setting("one-observer", "uniform", 100, 10, 0.097),
     Setting("several-observers", "uniform", 100, 5, 0.101),
 ]
+WOR_METHODS = ["chao2_wor", "beta_binomial_wor1", "beta_binomial_wor2"]
 MEANS = {
     **{Setting("2000", pair, 120, 400): ["observed", "homogeneous", "ace"] for pair in PAIRS},
     **{Setting("incidence", "II-II", 300, n): ["chao2", "beta_binomial"] for n in SAMPLES},
-    **{
-        Setting("incidence-wor", "II-II", 300, n): [
-            "chao2_wor",
-            "beta_binomial_wor1",
-            "beta_binomial_wor2",
-        ]
-        for n in SAMPLES
-    },
+    **{Setting("incidence-wor", "II-II", 300, n): WOR_METHODS for n in SAMPLES},
     **{setting: ["chao2", "corrected", "adjusted"] for setting in OBSERVERS},
 }
+"""The methods whose means are checked in each setting."""
 
 
 class Check(NamedTuple):
@@ -54,12 +49,14 @@ class Check(NamedTuple):
 def means(table: pd.DataFrame) -> Iterator[Check]:
     """Our means against the published ones, for the chosen settings that the table has."""
     for (*key, method), row in table.iterrows():
-        if method in MEANS.get(setting := Setting(*key), []):
+        setting = Setting(*key)
+        if method in MEANS.get(setting, []):
             yield Check(f"{setting}, mean {method}", row["mean"], row["mean_paper"], MEAN_TOLERANCE)
 
 
 def standard_errors(table: pd.DataFrame) -> Iterator[Check]:
     """The mean standard error of `adjusted` against the true spread of its estimates."""
     for (*key, method), row in table.iterrows():
-        if (setting := Setting(*key)) in OBSERVERS and method == "adjusted":
+        setting = Setting(*key)
+        if setting in OBSERVERS and method == "adjusted":
             yield Check(f"{setting}, se of {method}", row["se"], row["sd"], SE_TOLERANCE)

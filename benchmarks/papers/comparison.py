@@ -46,7 +46,7 @@ def _summary(result: xr.Dataset, setting: Setting) -> pd.DataFrame:
 
 
 def _noise(estimate: xr.DataArray, variance: xr.DataArray, runs: int) -> xr.DataArray:
-    """The standard error of our mean less the paper's, which has `runs` of one community."""
+    """The standard error of our mean minus the paper's, which is of `runs` in one community."""
     communities, surveys = (estimate.sizes[name] for name in ALL)
     of_surveys = variance * (1 / runs + 1 / (communities * surveys))
     if communities == 1:

@@ -8,12 +8,14 @@ import xarray as xr
 from benchmarks.papers.published import Setting
 from richness import Misidentification, simulate
 
-CALIBRATION_PLOT, CONFUSION = 40, 0.91
+CALIBRATION_PLOT = 40
+"""The number of species in the plot on which the observers are tested."""
+CONFUSION = 0.91
 
 
 def detections(setting: Setting, surveys: int, rng: np.random.Generator) -> xr.DataArray:
     """Surveys before any species is misnamed."""
-    bounds = (0.2, 0.6) if _several(setting) else (0, 1)
+    bounds = (0.2, 0.6) if _has_several_observers(setting) else (0, 1)
     chances = simulate.uniform(setting.truth, *bounds, rng=rng)
     return simulate.incidence(chances, setting.size, surveys=surveys, rng=rng)
 
@@ -30,10 +32,11 @@ def estimate(
 
     If `exact`, the standard errors take the rates that it measured for the true ones.
     """
-    error, team = _error(setting), setting.size if _several(setting) else None
+    error = _error(setting)
+    observers = setting.size if _has_several_observers(setting) else None
     recorded = simulate.misidentify(true, error, rng=rng)
     measured = simulate.calibration(
-        error, CALIBRATION_PLOT, observers=team, surveys=true.sizes["survey"], rng=rng
+        error, CALIBRATION_PLOT, observers=observers, surveys=true.sizes["survey"], rng=rng
     )
     if exact:
         measured = Misidentification(
@@ -43,10 +46,10 @@ def estimate(
 
 
 def _error(setting: Setting) -> Misidentification:
-    if _several(setting):
+    if _has_several_observers(setting):
         return Misidentification(rate=setting.rate, observers="several")
     return Misidentification(rate=setting.rate, confusion=CONFUSION)
 
 
-def _several(setting: Setting) -> bool:
+def _has_several_observers(setting: Setting) -> bool:
     return setting.study == "several-observers"

@@ -32,11 +32,11 @@ def figures() -> pd.DataFrame:
 
 
 def settings(study: str) -> list[Setting]:
-    return [
-        Setting(*key) for key in figures().index.droplevel("method").unique() if key[0] == study
-    ]
+    keys = figures().index.droplevel("method").unique()
+    return [setting for setting in map(Setting._make, keys) if setting.study == study]
 
 
 def methods(setting: Setting) -> list[str]:
     """The estimators that the paper reports for a setting."""
-    return [key[-1] for key in figures().index if key[:-1] == setting and key[-1] != "observed"]
+    reported = [method for *key, method in figures().index if Setting(*key) == setting]
+    return [method for method in reported if method != "observed"]

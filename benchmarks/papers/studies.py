@@ -28,8 +28,22 @@ class Study(NamedTuple):
 
 
 _bootstrapped = partial(abundance.estimate, interval="bootstrap")
-_incidence = incidence.frequencies, incidence.estimate, 1000, 4000, 100
-_observers = observers.detections, observers.estimate, 500, 1000, 50
+_incidence_study = partial(
+    Study,
+    draw=incidence.frequencies,
+    estimate=incidence.estimate,
+    runs=1000,
+    surveys=4000,
+    communities=100,
+)
+_observer_study = partial(
+    Study,
+    draw=observers.detections,
+    estimate=observers.estimate,
+    runs=500,
+    surveys=1000,
+    communities=50,
+)
 
 STUDIES = {
     "1995-small": Study("Chen et al. 1995, Table 1", abundance.fixed_1995, _bootstrapped, 200),
@@ -38,15 +52,15 @@ STUDIES = {
         "Chen et al. 1995, Table 3", abundance.random_1995, abundance.estimate, 200
     ),
     "2000": Study("Chao et al. 2000, Tables 1 and 2", abundance.chao_2000, _bootstrapped, 200),
-    "incidence": Study("Shared incidence thesis, with replacement", *_incidence),
-    "incidence-wor": Study("Shared incidence thesis, without replacement", *_incidence),
-    "one-observer": Study("Yen 2019, Tables 4.1–4.3", *_observers),
-    "several-observers": Study("Yen 2019, Tables 4.37–4.40", *_observers),
+    "incidence": _incidence_study("Shared incidence thesis, with replacement"),
+    "incidence-wor": _incidence_study("Shared incidence thesis, without replacement"),
+    "one-observer": _observer_study("Yen 2019, Tables 4.1–4.3"),
+    "several-observers": _observer_study("Yen 2019, Tables 4.37–4.40"),
 }
 
 
 def stream(setting: Setting, seed: int = 0) -> np.random.Generator:
-    """Random numbers of the setting's own, so that it gives the same alone as among others."""
+    """Make a generator for one setting, so that its results don't depend on the others run."""
     return np.random.default_rng([seed, crc32(str(setting).encode())])
 
 
@@ -58,7 +72,8 @@ def run(
     **options: Any,
 ) -> xr.Dataset:
     """Estimates by community, survey and method. `study` replaces the setting's own design."""
-    study, rng = study or STUDIES[setting.study], stream(setting, seed)
+    study = study or STUDIES[setting.study]
+    rng = stream(setting, seed)
     surveys = surveys or study.surveys
     communities = min(study.communities, surveys // 2)
     each = surveys // communities

@@ -20,8 +20,12 @@ WORKERS, LIMIT = 2, 700e6
 
 
 def parquet(folder: Path) -> tuple:
-    """Every file holds records of every site, so nothing is complete before the shuffle."""
-    size, kept = 0, []
+    """Write records, and return their bytes in memory, a lazy result and a check of it.
+
+    Every file holds records of every site, so nothing is complete before the shuffle.
+    """
+    size = 0
+    kept = []
     for i in range(250):
         part = data.records(4e5, 300, seed=i)
         part.to_parquet(folder / f"{i}.parquet")
@@ -40,6 +44,8 @@ def parquet(folder: Path) -> tuple:
 
 
 def zarr(folder: Path) -> tuple:
+    """Write an array, and return its bytes in memory, a lazy result and a check of it."""
+
     def block(seed: int) -> np.ndarray:
         return np.random.default_rng(seed).poisson(30 * data.weights(2_000), (50, 20, 2_000))
 

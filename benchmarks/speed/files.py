@@ -34,20 +34,21 @@ def _wide(rows: int) -> pd.DataFrame:
 
 def _long(rows: int) -> pd.DataFrame:
     rng = np.random.default_rng(0)
+    sites = np.array([f"site {i}" for i in range(300)])
+    species = np.array([f"Genus sp{i}" for i in range(2_000)])
     return pd.DataFrame(
         {
-            "site": np.array([f"site {i}" for i in range(300)])[rng.integers(300, size=rows)],
+            "site": sites[rng.integers(300, size=rows)],
             "year": rng.integers(2005, 2025, rows),
             "plot": rng.integers(1, 21, rows),
-            "species": np.array([f"Genus sp{i}" for i in range(2_000)])[
-                rng.integers(2_000, size=rows)
-            ],
+            "species": species[rng.integers(2_000, size=rows)],
             "count": rng.geometric(0.4, rows),
         }
     )
 
 
 def _measure(who: str, path: Path) -> np.ndarray:
+    """Return the seconds and the peak bytes of reading a file, and the sum of its numbers."""
     command = [sys.executable, "-c", _RUN, who, str(path)]
     return np.array(subprocess.check_output(command, text=True).split(), float)
 
@@ -65,6 +66,7 @@ def run() -> Iterator[str]:
             yield f"read_table, {name}, {path.stat().st_size / 1e6:.0f} MB{met}"
             yield f"  time    {ours[0]:.3g} s, {time:.2f}× pandas.read_csv; target {MOST_TIME}×"
             yield f"  memory  {ours[1] / 1e6:.0f} MB, {memory:.2f}× the same; target {MOST_MEMORY}×"
+            # Nine more copies of the rows follow, with other names for their samples or sites.
             rows = path.read_bytes().partition(b"\n")[2]
             with path.open("ab") as file:
                 file.writelines(rows.replace(b"\ns", b"\n%ds" % i) for i in range(9))

@@ -1,4 +1,4 @@
-"""The jobs. Each is built at a scale, of which 1 is the size in its title."""
+"""The jobs that are timed. Each is built at a scale, where 1 is the size in its title."""
 
 import subprocess
 import sys
@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import scipy
+from numpy.typing import ArrayLike
 
 import richness
 from benchmarks.real import REAL
@@ -20,10 +21,12 @@ from benchmarks.speed.measure import Race
 class Job(NamedTuple):
     title: str
     beside: str
+    """The peer that it is timed against, if it has one."""
     build: Callable[[float], Race]
     most: float | None = None
     """The target for our time ÷ theirs."""
     scales: tuple[float, ...] = (1, 10)
+    """The first is timed beside the peer. The others show how time and memory grow."""
     most_bytes: float | None = None
 
 
@@ -48,7 +51,7 @@ def beside_one_pass(scale: float) -> Race:
     return Race(ours, cells.sum, lambda ours, total: (ours["n"].sum(), total), cells.nbytes)
 
 
-def chao(D, f1, f2, n):
+def chao(D: ArrayLike, f1: ArrayLike, f2: ArrayLike, n: ArrayLike) -> ArrayLike:
     return D + (n - 1) / n * np.where(f2 > 0, f1**2 / np.maximum(2 * f2, 1), f1 * (f1 - 1) / 2)
 
 
@@ -108,7 +111,8 @@ def beside_vegan(method: str, scale: float) -> Race:
         return ace["estimate"], theirs.reshape(len(cells), 5)[:, 3]
 
     ours = partial(getattr(table.richness, method), by="sample")
-    return Race(ours, partial(vegan.run, "estimateR(x)", cells), figures, cells.nbytes, True)
+    theirs = partial(vegan.run, "estimateR(x)", cells)
+    return Race(ours, theirs, figures, cells.nbytes, self_timed=True)
 
 
 def sparse_cells(container: str, scale: float) -> Race:
@@ -144,7 +148,7 @@ def calibrated(scale: float) -> Race:
     return Race(partial(data.wide(data.counts(10_000 * scale)).richness.calibrated, by="sample"))
 
 
-def curves(samples: int, species: int, individuals: int, n_boot: int, scale: float) -> Race:
+def curves(scale: float, *, samples: int, species: int, individuals: int, n_boot: int) -> Race:
     table = data.wide(data.counts(samples, species, round(individuals * scale)))
     return Race(partial(table.richness.curve, by="sample", order=(0, 1, 2), n_boot=n_boot))
 
@@ -166,7 +170,7 @@ def beside_rarefy(_: float) -> Race:
         return ours["estimate"][rarefied], theirs.reshape(len(sizes), -1).T.ravel()[rarefied]
 
     theirs = partial(vegan.run, "rarefy(x, 1:40 * 500)", table.to_numpy())
-    return Race(ours, theirs, figures, table.size * 8, True)
+    return Race(ours, theirs, figures, table.size * 8, self_timed=True)
 
 
 def beside_bootstrap(_: float) -> Race:
@@ -182,12 +186,13 @@ def beside_bootstrap(_: float) -> Race:
     )
 
 
-def all_betas(n_boot: int, _: float) -> Race:
+def all_betas(_: float) -> Race:
+    table = mouse_gut().shared(species="columns")
+
     def ours() -> pd.DataFrame:
         with warnings.catch_warnings(action="ignore"):  # One sample has one read.
-            return table.beta(pairs="all", coverage=0.95, n_boot=n_boot)
+            return table.beta(pairs="all", coverage=0.95, n_boot=0)
 
-    table = mouse_gut().shared(species="columns")
     return Race(ours)
 
 
@@ -198,13 +203,17 @@ def deep_profile(scale: float) -> Race:
 
 DENSE = "10,000 samples × 2,000 species"
 JOBS = {
-    "rows": Job(f"chao1, {DENSE}, by rows", "scikit-bio", partial(beside_skbio, "C"), 1 / 7),
-    "columns": Job(f"chao1, {DENSE}, by columns", "scikit-bio", partial(beside_skbio, "F"), 1 / 7),
+    "rows": Job(f"chao1, {DENSE}, by rows", "scikit-bio", partial(beside_skbio, "C"), most=1 / 7),
+    "columns": Job(
+        f"chao1, {DENSE}, by columns", "scikit-bio", partial(beside_skbio, "F"), most=1 / 7
+    ),
     "pass": Job(f"chao1, {DENSE}", "one sum of the array", beside_one_pass, scales=(1,)),
-    "records": Job("chao2, 3 million records, 6,000 groups", "pandas by hand", long_records, 1 / 4),
-    "pairs": Job("shared.chao1, all pairs of 1,000 sites", "six bare products", all_pairs, 10),
-    "series": Job("chao1, one Series of 200 species", "describe()", one_series, 4),
-    "import": Job("import richness", "import pandas, xarray", importing, 1.5, (1,)),
+    "records": Job(
+        "chao2, 3 million records, 6,000 groups", "pandas by hand", long_records, most=1 / 4
+    ),
+    "pairs": Job("shared.chao1, all pairs of 1,000 sites", "six bare products", all_pairs, most=10),
+    "series": Job("chao1, one Series of 200 species", "describe()", one_series, most=4),
+    "import": Job("import richness", "import pandas, xarray", importing, most=1.5, scales=(1,)),
     "ace": Job(f"ace, {DENSE}", "vegan's estimateR", partial(beside_vegan, "ace")),
     "estimate": Job(f"estimate, {DENSE}", "vegan's estimateR", partial(beside_vegan, "estimate")),
     "calibrated": Job(f"calibrated, {DENSE}", "", calibrated),
@@ -212,28 +221,30 @@ JOBS = {
     "bands": Job(
         "curve, 2 × 3,000 individuals, 3 orders, 40 sizes",
         "",
-        partial(curves, 2, 2_000, 3_000, 200),
+        partial(curves, samples=2, species=2_000, individuals=3_000, n_boot=200),
     ),
     "deep": Job(
         "curve, a million reads, 3 orders, 40 sizes, no bands",
         "",
-        partial(curves, 1, 20_000, 10**6, 0),
+        partial(curves, samples=1, species=20_000, individuals=10**6, n_boot=0),
     ),
     "standardize": Job(
         "standardize, mouse_gut.shared, 3 orders",
         "200 bootstrap draws",
         beside_bootstrap,
-        1 / 8,
-        (1,),
+        most=1 / 8,
+        scales=(1,),
     ),
     "profile": Job("standardize, a million reads, 31 orders", "", deep_profile),
     "beta": Job(
         "beta, all 64,620 pairs of mouse_gut.shared, 3 orders, no intervals",
         "",
-        partial(all_betas, 0),
+        all_betas,
         scales=(1,),
     ),
-    "rarefy": Job("curve, mouse_gut.shared, 40 sizes", "vegan's rarefy", beside_rarefy, 1, (1,)),
+    "rarefy": Job(
+        "curve, mouse_gut.shared, 40 sizes", "vegan's rarefy", beside_rarefy, most=1, scales=(1,)
+    ),
     **{
         f"sparse-{container}": Job(
             f"chao1, 50,000 × 200,000 with 20 million cells, as {container}",

@@ -11,10 +11,12 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Race:
+    """Our call and a peer's, which are timed against each other."""
+
     ours: Callable[[], Any]
     theirs: Callable[[], Any] = lambda: None
     figures: Callable[[Any, Any], tuple[Any, Any]] | None = None
-    """From both results, the numbers that must agree."""
+    """Takes both results, and picks from each the numbers that must agree."""
     input_bytes: int = 0
     self_timed: bool = False
     """Whether `theirs` returns its own seconds and its result, as R does."""
@@ -22,12 +24,14 @@ class Race:
     def check(self) -> None:
         ours, theirs = self.ours(), self.theirs()
         if self.figures:
-            both = self.figures(ours, theirs[1] if self.self_timed else theirs)
-            np.testing.assert_allclose(*both, rtol=1e-6)
+            if self.self_timed:
+                _, theirs = theirs
+            np.testing.assert_allclose(*self.figures(ours, theirs), rtol=1e-6)
 
     def seconds(self) -> tuple[float, float]:
         """Each side's best of 3 to 300 turns, taken alternately."""
-        turns, start = [], perf_counter()
+        turns = []
+        start = perf_counter()
         while len(turns) < 3 or (len(turns) < 300 and perf_counter() - start < 6):
             theirs = self.theirs()[0] if self.self_timed else timed(self.theirs)
             turns.append((min(timed(self.ours), timed(self.ours)), theirs))

@@ -52,9 +52,8 @@ def occupancy() -> pd.DataFrame:
             result = run(setting, study=STUDIES[setting.study]._replace(draw=draw))
             table[name] = compare(setting, result)["mean"]
         tables.append(table)
-    return pd.concat(tables).xs("beta_binomial_wor1", level="method")[
-        ["mean", *rules, "mean_paper"]
-    ]
+    columns = ["mean", *rules, "mean_paper"]
+    return pd.concat(tables).xs("beta_binomial_wor1", level="method")[columns]
 
 
 def _settings(study: str, *models: str) -> list[Setting]:
@@ -62,24 +61,29 @@ def _settings(study: str, *models: str) -> list[Setting]:
 
 
 def _count(found: xr.DataArray, a: int | None, b: int | None) -> xr.DataArray:
-    """Shared species with these frequencies, or any where None. At least 1, to divide by."""
+    """Count the shared species that have the frequencies `a` and `b`, where None means any.
+
+    A count of 0 is taken as 1, so that it can be divided by.
+    """
     x, y = (found.sel(assemblage=side, drop=True) for side in "ab")
-    match = (x > 0 if a is None else x == a) & (y > 0 if b is None else y == b)
-    return match.sum("species").clip(min=1)
+    matches_a = x > 0 if a is None else x == a
+    matches_b = y > 0 if b is None else y == b
+    return (matches_a & matches_b).sum("species").clip(min=1)
 
 
 def _chao2_without_overlap(found: xr.DataArray, setting: Setting, **options: Any) -> xr.Dataset:
     """The delta method, as if f11 were no part of f1+ and f+1, nor f22 of f2+ and f+2."""
     result = incidence.estimate(found, setting, **options).sel({"method": ["chao2"]})
     D, S, k = result["observed"], result["estimate"], 1 - 1 / setting.size
-    own = 0
+    of_terms = 0
     for weight, once, twice in [
         (k / 2, _count(found, 1, None), _count(found, 2, None)),
         (k / 2, _count(found, None, 1), _count(found, None, 2)),
         (k * k / 4, _count(found, 1, 1), _count(found, 2, 2)),
     ]:
-        own += (weight * once**2 / twice) ** 2 * (4 / once + 1 / twice)
-    variance = (S - D) + own  # what is left of the terms in D and the multinomial correction
+        of_terms += (weight * once**2 / twice) ** 2 * (4 / once + 1 / twice)
+    # S − D is what is left of the terms in D and of the multinomial correction.
+    variance = (S - D) + of_terms
     K = np.exp(1.96 * np.sqrt(np.log1p(variance / (S - D) ** 2)))
     return result.assign(se=np.sqrt(variance), lower=D + (S - D) / K, upper=D + (S - D) * K)
 
