@@ -129,7 +129,8 @@ def blocks(species: int, weights: Sequence[float]) -> pd.Series[Any]:
 def uniform(species: int, low: float = 0, high: float = 1, *, rng: Seed) -> pd.Series[Any]:
     """Draw the weights of a community from a uniform distribution.
 
-    Weights from 0 to 1 can also serve as the chances of detection that `incidence` takes.
+    Weights from 0 to 1 can also serve as the chances of detection that `incidence` takes, as
+    in the simulations of Yen (2019).
 
     Parameters
     ----------
@@ -144,6 +145,11 @@ def uniform(species: int, low: float = 0, high: float = 1, *, rng: Seed) -> pd.S
     -------
     Series
         The `weight` of each `species`. The species are numbered from 1.
+
+    References
+    ----------
+    - Yen, J.-H. (2019). Richness estimation with the presence of species identity error. Master's
+      thesis, Department of Agronomy, National Taiwan University (in Chinese).
 
     Examples
     --------
@@ -223,7 +229,7 @@ def broken_stick(species: int, *, rng: Seed) -> pd.Series[Any]:
     """Draw the weights of a community from an exponential distribution with a mean of 1.
 
     The species' shares are then like the pieces of a stick that is broken at random points. This
-    is `gamma` with a shape of 1.
+    is `gamma` with a shape of 1, and one of the models in the simulations of Yen (2019).
 
     Parameters
     ----------
@@ -236,6 +242,11 @@ def broken_stick(species: int, *, rng: Seed) -> pd.Series[Any]:
     -------
     Series
         The `weight` of each `species`. The species are numbered from 1.
+
+    References
+    ----------
+    - Yen, J.-H. (2019). Richness estimation with the presence of species identity error. Master's
+      thesis, Department of Agronomy, National Taiwan University (in Chinese).
 
     Examples
     --------
