@@ -223,3 +223,63 @@ def test_the_study_runs_this_test_and_finds_level_and_power():
     np.testing.assert_allclose(table.regress("x", by="site", order=[0, 1, 2])["p"].iloc[1::2], p[0])
     assert (p < 0.05).mean(axis=0).max() <= 0.08
     assert design._replace(gain=0.3).run(300, 1)[0]["found"] >= 0.75
+
+
+SAMPLES = YEAR.rename_axis(index=None)
+NUMBERED = SAMPLES.set_axis(range(1, 10))
+
+
+@pytest.mark.parametrize("name", ["sample-id", "#SampleID", "library", None])
+def test_covariates_of_samples_are_matched_by_label(name):
+    expected = YEAR.richness.regress("area", by="site", covariates=SITES)
+    options = {"by": "sample", "covariates": SITES.iloc[::-1].rename_axis(name)}
+    records = SAMPLES.rename_axis("sample").stack().rename("count")
+    with nothing_computed():
+        parts = dd.from_pandas(records.reset_index(), npartitions=2)
+        lazy = parts.richness.regress("area", **options)
+    for found in (
+        SAMPLES.richness.regress("area", **options),
+        SAMPLES.T.richness.regress("area", **options),
+        as_frame(records.to_xarray().richness.regress("area", **options)),
+        lazy.compute(),
+    ):
+        same_figures(found, expected)
+    with refused("'area' has no value for 'c'"):
+        SAMPLES.richness.regress("area", by="sample", covariates=options["covariates"].drop("c"))
+
+
+def test_samples_and_their_covariates_may_go_by_other_names():
+    expected = YEAR.richness.regress("area", by="site", covariates=SITES)
+    given = SITES.rename_axis("sample-id").iloc[::-1]
+    numbered = given.set_axis(pd.Index(range(9, 0, -1), name="sample-id"))
+    for table, covariates in (
+        (YEAR, given),
+        (YEAR, given.reset_index()),
+        (NUMBERED, numbered),
+        (NUMBERED, numbered.reset_index().iloc[[3, 2, 1, 0, 4, 5, 6, 7, 8]]),
+    ):
+        same_figures(table.richness.regress("area", by="sample", covariates=covariates), expected)
+    with warns("'pond' of covariates=? were matched to 'site'"):
+        YEAR.richness.regress("area", by="sample", covariates=SITES.rename_axis("pond"))
+
+
+def test_covariates_of_samples_in_several_years_are_matched_by_both():
+    given = SITES.loc[WIDE.index.get_level_values("site")].rename_axis("sample-id")
+    given = given.assign(year=WIDE.index.get_level_values("year"), area=np.arange(27.0) % 7)
+    expected = WIDE.richness.regress(
+        "area", by=["site", "year"], covariates=given.rename_axis("site"), cluster=False
+    )
+    found = WIDE.rename_axis(["sample", "year"]).richness.regress(
+        "area", by=["sample", "year"], covariates=given.iloc[::-1], cluster=False
+    )
+    same_figures(found, expected)
+
+
+def test_covariates_are_not_matched_by_position_or_by_chance():
+    longer = pd.concat([SITES, SITES], ignore_index=True)
+    with refused("which row of covariates"):
+        NUMBERED.richness.regress("area", by="sample", covariates=longer)
+    with refused("labelled by 'site', but the assemblages by 'sample'"):
+        NUMBERED.richness.regress("area", by="sample", covariates=longer.rename_axis("site"))
+    with refused("labelled by 'pond', but the assemblages by 'site'"):
+        YEAR.richness.regress("area", by="site", covariates=SITES.rename_axis("pond"))

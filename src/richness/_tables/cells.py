@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 import scipy
-from pandas.api.types import is_complex_dtype, is_numeric_dtype
+from pandas.api.types import infer_dtype, is_complex_dtype, is_numeric_dtype
 
 from richness._counts.arrays import Array, Matrix, blocks, side_by_side
 
@@ -24,6 +24,16 @@ def holds_text(dtype: Dtype) -> bool:
 
 def holds_numbers(dtype: Dtype) -> bool:
     return (is_numeric_dtype(dtype) or dtype.kind == "b") and not is_complex_dtype(dtype)
+
+
+def are_numbers(values: pd.Index[Any] | pd.Series[Any]) -> bool:
+    """Whether labels are real numbers of any type, decimals included. Categories are not."""
+    if values.dtype.kind in "iuf":
+        return True
+    if isinstance(values.dtype, pd.ArrowDtype):
+        return values.dtype.kind != "b" and is_numeric_dtype(values.dtype)
+    numeric_kinds = ("decimal", "integer", "integer-na", "floating", "mixed-integer-float")
+    return values.dtype == object and infer_dtype(values, skipna=True) in numeric_kinds
 
 
 def frame_cells(frame: pd.DataFrame, transpose: bool = False) -> Matrix:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from richness._counts.arrays import Array
 from richness._tables import dates
+from richness._tables.cells import are_numbers
 from richness._tables.reading import names
 
 _YEAR = "january february march april may june july august september october november december"
@@ -74,7 +75,7 @@ def _is_time_scale(labels: pd.Index[Any]) -> bool:
     """Whether labels are dates, or numbers under a heading such as "years_since_fire"."""
     if labels.dtype.kind == "M" or labels.inferred_type in ("date", "period"):
         return True
-    return labels.dtype.kind in "iuf" and _mentions_time(labels.name)
+    return _mentions_time(labels.name) and are_numbers(labels)
 
 
 def _mentions_time(heading: Hashable) -> bool:

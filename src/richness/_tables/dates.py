@@ -8,10 +8,12 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from richness._base.messages import Message, Option, any_of, say
 from richness._base.problems import listing, show
+from richness._tables.cells import are_numbers
 from richness._tables.reading import names
 
 Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -74,7 +76,7 @@ def texts_of(values: Any) -> list[str]:
 
 def _written(values: Any) -> dict[Any, str]:
     """Each distinct label that could be a date, and its text."""
-    if values.dtype.kind in "iuf" and names.is_time_heading(values.name):
+    if names.is_time_heading(values.name) and are_numbers(values):
         numbers = values.dropna().unique().tolist()
         return {n: f"{n:.0f}" for n in numbers} if all(1e7 < n < 1e8 for n in numbers) else {}
     texts = texts_of(values)
@@ -101,6 +103,8 @@ def as_scale(values: pd.Series[Any]) -> pd.Series[Any]:
     """As times or, if they are a wide table's headings, as years. Otherwise as they are."""
     if len(found := list(readings(values).values())) == 1:
         return pd.Series(found[0], values.index, name=values.name)
+    if values.dtype.kind not in "iuf" and are_numbers(values):
+        return pd.Series(values.to_numpy(object, na_value=np.nan), values.index, float, values.name)
     texts = texts_of(values) if names.is_sample(values.name) else []
     are_years = texts and all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)
     return pd.to_numeric(values) if are_years else values

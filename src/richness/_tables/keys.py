@@ -26,6 +26,8 @@ class Key:
     axis: int
     compared: bool = False
     """Whether its labels are those that `.shared` compares."""
+    is_each_sample: bool = False
+    """Whether it stands for ``by="sample"``, whatever name the table has for its samples."""
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -135,6 +137,32 @@ def index_of(parts: Iterable[tuple[pd.Index[Any], Array]]) -> pd.Index[Any]:
             codes.append(level_codes[positions])
     names = [name for labels, _ in parts for name in labels.names]
     return pd.MultiIndex(levels=levels, codes=codes, names=names, verify_integrity=False)
+
+
+def with_blanks_in_levels(index: pd.Index[Any]) -> pd.Index[Any]:
+    """The same labels, in the form in which `to_xarray()` gives a blank label its own position.
+
+    A MultiIndex marks a blank with the code −1, which xarray takes for the last label, and so
+    overwrites that label's figures. xarray also turns a blank back into −1 if any level is
+    categorical. So an index that has blanks gets them in its levels, and no categorical level.
+    """
+    if not isinstance(index, pd.MultiIndex):
+        return index
+    has_blank_code = [codes.min(initial=0) < 0 for codes in index.codes]
+    if not any(has_blank_code) and not any(level.hasnans for level in index.levels):
+        return index
+    levels: list[Any] = []
+    all_codes: list[Any] = []
+    for position in range(index.nlevels):
+        codes, level = pd.factorize(index.get_level_values(position))
+        if isinstance(level, pd.CategoricalIndex):
+            level = level.categories.take(level.codes)
+        if (codes < 0).any():
+            codes = np.where(codes < 0, len(level), codes)
+            level = level.insert(len(level), np.nan)
+        levels.append(level)
+        all_codes.append(codes)
+    return pd.MultiIndex(levels=levels, codes=all_codes, names=index.names, verify_integrity=False)
 
 
 def levels_of(key: Key) -> list[Key]:

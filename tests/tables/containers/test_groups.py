@@ -43,11 +43,18 @@ def test_groupby_options_hold(keys, sort, observed, dropna):
     assert result.index.names == grouped.size().index.names
 
 
-@pytest.mark.parametrize("by", ["year", "zone", "bank", "date", ["bank", "zone", "year"]], ids=str)
+@pytest.mark.parametrize("by", ["year", "zone", "bank", "date", ["site", "zone", "year"]], ids=str)
 def test_by_keeps_every_row_and_the_keys_types(by):
     expected = RECORDS.groupby(by, dropna=False, observed=True)["count"].sum().reset_index()
     result = RECORDS.richness.chao1(by=by)["n"].rename("count").reset_index()
     pd.testing.assert_frame_equal(result, expected)
+
+
+def test_beside_a_blank_a_categorical_key_keeps_its_order_but_not_its_type():
+    by = ["bank", "zone", "year"]
+    expected = RECORDS.groupby(by, dropna=False, observed=True)["count"].sum().reset_index()
+    result = RECORDS.richness.chao1(by=by)["n"].rename("count").reset_index()
+    pd.testing.assert_frame_equal(result, expected.astype({"zone": RECORDS["site"].dtype}))
 
 
 def test_by_takes_what_groupby_takes():

@@ -14,9 +14,11 @@ from richness._base.messages import say
 from richness._base.problems import leave_out, listing, refusal, show, warn
 from richness._counts.arrays import Array, Matrix
 from richness._tables.cells import holds_text
+from richness._tables.containers import arrow_views
 from richness._tables.containers.groups import (
     Grouped,
     Groups,
+    evaluate_key,
     grouper_key,
     in_sorted_order,
     is_grouper,
@@ -49,8 +51,10 @@ _VALUES = "(values)"
 
 def read_series(series: pd.Series[Any], request: Request, groups: Groups | None = None) -> Table:
     """A Series is a long table whose index holds the species, and any samples and keys."""
-    layout = request.layout
-    if names.is_species(series.name) and holds_text(series.dtype) and layout.species is None:
+    layout, series = request.layout, arrow_views.cast_values(series)
+    if arrow_views.usable_dtype(series.index.dtype) is not None:
+        series = series.set_axis(arrow_views.cast_values(series.index))
+    if names.is_species(series.name) and layout.species is None and holds_text(series.dtype):
         return _Reader(series.to_frame(), request, groups).table()
     if layout.count is not None:
         raise refusal("The values of a Series are its counts, so leave {count} out.")
@@ -77,12 +81,12 @@ def read_groupby(grouped: Grouped, request: Request) -> Table:
 
 
 def read_frame(frame: pd.DataFrame, request: Request) -> Table:
-    return _Reader(frame, request).table()
+    return _Reader(arrow_views.cast_frame(frame), request).table()
 
 
 def plan_of(frame: pd.DataFrame, request: Request) -> Plan:
     """The layout that a frame would be read in."""
-    return _Reader(frame, request).plan
+    return _Reader(arrow_views.cast_frame(frame), request).plan
 
 
 def _is_sorted(key: Field) -> bool:
@@ -129,7 +133,7 @@ class _Reader:
         has_field = fields.find(EACH_SAMPLE) is not None
         self.grouped = self.groups.names if self.groups else []
         request = self.request = format_info.apply_to_request(
-            self.frame, self.request, self.grouped
+            self.frame, self._with_keys_evaluated(), self.grouped
         )
 
         def field(key: Any, argument: str) -> Field | None:
@@ -167,6 +171,13 @@ class _Reader:
         self.detector = Detector(fields, layout, keys, samples, groups, request.in_parts)
         self.plan: Plan = self.detector.plan()
         self.block = Block(self.detector, self.plan)
+
+    def _with_keys_evaluated(self) -> Request:
+        by = [evaluate_key(self.frame, key, "by") for key in self.request.by]
+        between = self.request.between
+        if between is not None:
+            between = [evaluate_key(self.frame, key, "between") for key in between]
+        return replace(self.request, by=by, between=between)
 
     def table(self) -> Table:
         unsorted = [
@@ -360,7 +371,7 @@ class _Reader:
             if label := next((each for each in columns if self._is_distinct(each, [])), None):
                 keys[-1] = self._key(label)
         by_axis = ([key for key in keys if key.axis == axis] for axis in (ENTRIES, ROWS))
-        return [join(part) for part in by_axis if part]
+        return [replace(join(part), is_each_sample=True) for part in by_axis if part]
 
     def _is_distinct(self, source: Field, keys: list[Key]) -> bool:
         key = self._key(source)

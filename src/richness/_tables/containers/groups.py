@@ -12,9 +12,12 @@ import pandas as pd
 from pandas.api.types import infer_dtype, is_list_like
 from pandas.api.typing import DataFrameGroupBy, Resampler, SeriesGroupBy
 
+from richness._base.messages import Option
 from richness._base.problems import TableError, listing, refusal, show
+from richness._tables.containers import arrow_views
 from richness._tables.keys import ENTRIES, Key, compress, factorize
 from richness._tables.reading.fields import Side
+from richness._tables.reading.layout import is_expression
 
 Grouped: TypeAlias = "DataFrameGroupBy[Any, Any] | SeriesGroupBy[Any, Any] | Resampler[Any]"
 Pandas: TypeAlias = "pd.DataFrame | pd.Series[Any]"
@@ -32,6 +35,22 @@ def is_grouper(key: object) -> bool:
     """Whether a key is something for pandas to group by, rather than a name."""
     kinds = (pd.Grouper, pd.Series, pd.Index, np.ndarray, pd.api.extensions.ExtensionArray, Mapping)
     return isinstance(key, kinds) or callable(key)
+
+
+def evaluate_key(frame: pd.DataFrame, key: Any, argument: str) -> Any:
+    """Turn a `pandas.col` expression into a column's name or into labels. Other keys are kept."""
+    if not is_expression(key):
+        return arrow_views.cast_values(key)
+    try:
+        labels = key._eval_expression(frame)  # Only this private method keeps the Series' name.
+    except (ValueError, TypeError, AttributeError, KeyError) as error:
+        cause = str(error).partition("\n")[0]
+        raise refusal(
+            "{} has {}, which fails on this table: {}", Option(argument), repr(key), cause
+        ) from error
+    if np.ndim(labels) != 1:
+        raise refusal("{} has {}, which gives no label for each row.", Option(argument), repr(key))
+    return name_of(frame, labels)
 
 
 def name_of(frame: pd.DataFrame, key: Any) -> Any:
@@ -107,7 +126,10 @@ def read_groups(grouped: Grouped) -> tuple[Pandas, Groups, list[pd.Grouper]]:
         source, more = _resampled(source)
         selection = source._selection if selection is None else selection
     source = _regrouped(source)
+    _refuse_view_keys(source)
     table, key = source.obj, _group_key(source)
+    if table.ndim == 2:
+        table = arrow_views.cast_frame(table)
     if selection is not None and table.ndim == 2:
         dates = [each.key for each in more if each.key]
         table = table[
@@ -118,6 +140,17 @@ def read_groups(grouped: Grouped) -> tuple[Pandas, Groups, list[pd.Grouper]]:
         table, key = table[kept], key.take(kept)
     levels = [name for name in key.labels.names if name is not None and name in table.index.names]
     return table, Groups(key, [*source.exclusions, *levels], source.as_index), more
+
+
+def _refuse_view_keys(grouped: Any) -> None:
+    """pandas lets a GroupBy be made of Arrow's view types, but can't number its groups."""
+    for grouping in grouped._grouper.groupings:
+        if arrow_views.usable_dtype(getattr(grouping.grouping_vector, "dtype", None)) is not None:
+            raise refusal(
+                "pandas can't group by {}, whose type is an Arrow view.\nUse {by} instead of "
+                "groupby.",
+                show(grouping.name),
+            )
 
 
 def in_sorted_order(grouped: Any, keys: list[Any]) -> list[Any]:

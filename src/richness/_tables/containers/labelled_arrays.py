@@ -17,6 +17,7 @@ from richness._base.problems import TableError, holding_remarks, listing, refusa
 from richness._counts.arrays import Array, narrowed
 from richness._tables.cells import array_cells, dense, holds_text
 from richness._tables.chunked import in_memory, is_chunked
+from richness._tables.containers import arrow_views
 from richness._tables.containers.labelled_groups import Groups
 from richness._tables.containers.variables import VARIABLE, Found, require, species_name
 from richness._tables.keys import ENTRIES, ROWS, Key, factorize, positional
@@ -96,12 +97,16 @@ class _Reader:
         coords = coords.assign_coords({name: _coordinate(key) for name, key in new.items()})
         sizes = dict(zip([*kept, *new], map(len, keys), strict=True))
         pooled = [dim for dim in self.dims if dim not in kept and dim not in _dims_of(samples)]
+        each_sample = [sample.name for sample in samples] if self.each_sample else []
         return Table(
             cells=self._cells,
             chunks=Chunks(self._arranged().data, self.assumed_binary) if self.is_lazy else None,
             species=self._key(self.species),
             samples=partial(self._sample_keys, samples, pooled) if samples else None,
-            keys=[replace(k, compared=dim in compared) for dim, k in zip(sizes, keys, strict=True)],
+            keys=[
+                replace(key, compared=dim in compared, is_each_sample=dim in each_sample)
+                for dim, key in zip(sizes, keys, strict=True)
+            ],
             where=partial(
                 _where, {dim: self.array.get_index(dim) for dim in self._arranged().dims}
             ),
@@ -304,7 +309,7 @@ class _Reader:
                 f"The labels {show(source.name)} decide the shape of the result, but are not "
                 f"computed yet.\nLoad them first, as in data[{source.name!r}].load()."
             )
-        values: Any = source.to_numpy().ravel()
+        values: Any = _flat_values(source)
         if source.name in self.groups:
             key = Key(values, self.groups[source.name], ENTRIES)
         else:
@@ -321,6 +326,12 @@ class _Reader:
         return self._spread(key, source.dims)
 
 
+def _flat_values(source: xr.DataArray) -> Array:
+    if arrow_views.usable_dtype(source.dtype) is not None:
+        return np.array(source.data.tolist(), object)
+    return source.to_numpy().ravel()
+
+
 def _given(cells: Array | None) -> Array | None:
     return cells
 
@@ -328,9 +339,9 @@ def _given(cells: Array | None) -> Array | None:
 def _doubt(lines: TableAxis, counted: Array | None, cells: Array) -> None:
     """By the time that a lazy array's first samples are read, it is too late to leave any out."""
     lines = replace(lines, source=partial(_given, cells if counted is None else cells[:, counted]))
-    drop_totals.warn_of_sums(
-        lines, [each.line for each in drop_totals.find_sums(lines.cells) if each.sure]
-    )  # type: ignore[arg-type]
+    assert lines.cells is not None
+    totals = [each.line for each in drop_totals.find_sums(lines.cells) if each.sure]
+    drop_totals.warn_of_sums(lines, totals)
     measurements.warn_of_measurements(lines)
 
 

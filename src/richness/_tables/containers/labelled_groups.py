@@ -65,6 +65,11 @@ def _ungrouped(grouped: Any) -> tuple[Labelled, Groups]:
     for grouper in grouped.groupers:
         codes = grouper.codes
         name = codes.dims[0] if grouper.name == "__resample_dim__" else grouper.name
+        if not set(codes.dims) <= set(table.dims):  # xarray adds a dimension for the overlaps.
+            raise TableError(
+                f"The groups of {show(name)} overlap, but a sample can belong to only one "
+                "assemblage.\nUse groups that don't overlap, or select each group on its own."
+            )
         code: Hashable = f"{name} (group)"
         table = table.assign_coords({code: (codes.dims, np.asarray(codes))})
         groups[code] = pd.Index(grouper.full_index).rename(name)

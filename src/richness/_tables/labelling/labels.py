@@ -16,7 +16,7 @@ import xarray as xr
 from richness._base.problems import TableError, listing, refusal, show
 from richness._counts.arrays import Array
 from richness._tables.chunked import is_chunked
-from richness._tables.keys import compress, index_of
+from richness._tables.keys import compress, index_of, with_blanks_in_levels
 from richness.estimators import Note
 from richness.estimators._engine.notes import NOTE_DTYPE, warn_of_missing_estimates
 
@@ -158,8 +158,9 @@ class FrameLabels(Labels):
             name: _spelled(values.ravel()) if name == "note" else values.ravel()
             for name, values in columns.items()
         }
-        frame = pd.DataFrame(data, index=index)
-        return frame if self.as_index else frame.reset_index()
+        if not self.as_index:
+            return pd.DataFrame(data, index=index).reset_index()
+        return pd.DataFrame(data, index=with_blanks_in_levels(index))
 
 
 @dataclass(frozen=True)

@@ -105,9 +105,7 @@ def _typed(written: Column) -> Column:
         column = pd.Series(pd.PeriodIndex(column).to_timestamp(), column.index)
     if column.dtype == object:
         column = column.infer_objects()
-        if (kind := pd.api.types.infer_dtype(column)) == "decimal":
-            column = column.astype(float)
-        elif kind == "date":
+        if pd.api.types.infer_dtype(column) == "date":
             column = pd.Series(pd.DatetimeIndex(column), column.index)
     if column.dtype.kind == "M":
         times = pd.DatetimeIndex(column)

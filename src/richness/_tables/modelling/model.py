@@ -12,6 +12,7 @@ import pandas as pd
 from richness._base.messages import Option, say
 from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
+from richness._tables.cells import are_numbers
 from richness._tables.chronology import is_time
 from richness._tables.community import Community
 from richness._tables.keys import ROWS, combinations, factorize
@@ -19,7 +20,7 @@ from richness._tables.labelling.labels import free_name
 from richness._tables.modelling import variables
 from richness._tables.modelling.formula import Formula
 from richness._tables.pooling.covariates import SEVERAL
-from richness._tables.reading.layout import Names, as_list
+from richness._tables.reading.layout import Names, as_list, refuse_expressions
 from richness.estimators._curves.ratios import Standardized
 from richness.estimators._engine.notes import Note
 from richness.estimators._regression import ContrastTests, standard_errors
@@ -40,6 +41,7 @@ class Model:
     def __post_init__(self) -> None:
         if self.cluster is True:
             raise ValueError('cluster must name what is surveyed repeatedly, such as "site".')
+        refuse_expressions(self.cluster, "cluster")
 
     @property
     def names(self) -> list[Hashable]:
@@ -164,6 +166,10 @@ def _check_rank(design: Array, terms: pd.Index[Any]) -> None:
         )
 
 
+def _is_gradient(values: pd.Series[Any]) -> bool:
+    return values.dtype.kind == "M" or are_numbers(values)
+
+
 def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
     """Of a key that groups the assemblages: a place over time, or one that a variable is of."""
     assert community.labels.index is not None
@@ -175,7 +181,7 @@ def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
             continue
         others = [each for each in index.names if each != name]
         has_time_or_gradient = any(
-            each in times or (each in known and known[each].dtype.kind in "iufM") for each in others
+            each in times or (each in known and _is_gradient(known[each])) for each in others
         )
         is_revisited = name not in times and has_time_or_gradient
         if is_revisited or (known.groupby(codes).nunique() == 1).all().any():

@@ -9,12 +9,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from richness._base.problems import listing, refusal, show
-from richness._tables.cells import blank_labels
+from richness._base.messages import say
+from richness._base.problems import listing, refusal, show, warn
+from richness._counts.arrays import Array
+from richness._tables.cells import are_numbers, blank_labels
 from richness._tables.community import Community
+from richness._tables.containers import arrow_views
+from richness._tables.reading import names
 from richness._tables.reading.layout import EACH_SAMPLE
 
 Given: TypeAlias = "pd.DataFrame | pd.Series[Any] | xr.Dataset | xr.DataArray | None"
+"""What the argument `covariates` takes."""
+Keys: TypeAlias = "dict[Hashable, pd.Index[Any]]"
+"""Each assemblage's label, under the name of each key."""
 
 
 def as_frame(given: Given) -> pd.DataFrame:
@@ -22,47 +29,123 @@ def as_frame(given: Given) -> pd.DataFrame:
         return given.to_dataframe()
     if not isinstance(given, pd.DataFrame | pd.Series | None):
         raise TypeError(f"covariates must be a DataFrame, not a {type(given).__name__}.")
-    return pd.DataFrame(given)
+    return arrow_views.cast_frame(pd.DataFrame(given))
 
 
-def collect(community: Community, given: pd.DataFrame, names: Sequence[Hashable]) -> pd.DataFrame:
-    """A row for each assemblage that has every value, by its number. Only an empty one may not."""
+def collect(community: Community, given: pd.DataFrame, wanted: Sequence[Hashable]) -> pd.DataFrame:
+    """The wanted variables, indexed by the assemblages' positions.
+
+    An empty assemblage that lacks a value is left out. Any other that lacks one is an error.
+    """
     index = community.labels.index
     assert index is not None
     keys = {name: index.get_level_values(i) for i, name in enumerate(index.names)}
     columns: dict[Hashable, Any] = {**keys, **community.covariates}
-    needed = community.assemblages.total > 0
-    if outside := [name for name in names if name not in columns]:
-        if shared := [name for name in given.columns if name in keys]:
-            given = given.set_index(
-                shared, append=any(name in keys for name in given.index.names if name)
-            )
-        elif (
-            isinstance(given.index, pd.RangeIndex)
-            and given.index.name is None
-            and set(keys) - {None, EACH_SAMPLE}
-        ):
-            raise refusal(
-                "Nothing says which row of {covariates} belongs to which assemblage.\nName its "
-                "index or one of its columns like a key: {}.",
-                listing(keys),
-            )
-        given = given[outside]
+    has_counts = community.assemblages.total > 0
+    outside = [name for name in wanted if name not in columns]
+    if outside:
+        given = _index_by_keys(given, keys, _sample_key(community), has_counts)[outside]
         given = given[~given.set_index(outside, append=True).index.duplicated()]
-        positions = community.labels.positions("covariates", given.index, needed)
-        found = given.reset_index(drop=True).reindex(positions)
-        columns |= {name: pd.Index(found[name]) for name in outside}
-    complete = np.zeros(len(index), bool)
-    complete[community.present] = True
-    for name in names:
-        blank = blank_labels(columns[name])
-        if (blank & needed).any():
+        positions = community.labels.positions("covariates", given.index, has_counts)
+        matched = given.reset_index(drop=True).reindex(positions)
+        columns |= {name: pd.Index(matched[name]) for name in outside}
+    is_complete = np.zeros(len(index), bool)
+    is_complete[community.present] = True
+    for name in wanted:
+        is_blank = blank_labels(columns[name])
+        if (is_blank & has_counts).any():
+            hint = ""
+            if name in outside:
+                hint = f" The covariates are labelled {listing(given.index)}."
             raise refusal(
                 "{} has no value for {}.\nGive one, or leave those assemblages out.{}",
                 show(name),
-                listing(index[blank & needed]),
-                f" The covariates are labelled {listing(given.index)}." * (name in outside),
+                listing(index[is_blank & has_counts]),
+                hint,
             )
-        complete &= ~blank
-    frame = pd.DataFrame({name: columns[name] for name in names}, index=range(len(index)))
-    return frame[complete]
+        is_complete &= ~is_blank
+    frame = pd.DataFrame({name: columns[name] for name in wanted}, index=range(len(index)))
+    return frame[is_complete]
+
+
+def _sample_key(community: Community) -> Hashable | None:
+    """The name of the one key that labels each sample, or None if there is no such key."""
+    found = [
+        name
+        for key in community.grouping.keys
+        for name in key.labels.names
+        if key.is_each_sample or name == EACH_SAMPLE
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def _index_by_keys(
+    given: pd.DataFrame, keys: Keys, sample_key: Hashable | None, has_counts: Array
+) -> pd.DataFrame:
+    """Put the labels that identify the covariates' rows in the index, under the keys' names."""
+    if sample_key is not None and sample_key not in [*given.index.names, *given.columns]:
+        given = _name_the_samples(given, keys, sample_key, has_counts)
+    key_columns = [name for name in given.columns if name in keys]
+    if key_columns:
+        index_has_key = any(name in keys for name in given.index.names if name is not None)
+        return given.set_index(key_columns, append=index_has_key)
+    if _has_default_index(given) and not _are_row_numbers(keys, given.index):
+        raise refusal(
+            "Nothing says which row of {covariates} belongs to which assemblage.\nName its "
+            "index or one of its columns like a key: {}.",
+            listing(keys),
+        )
+    return given
+
+
+def _has_default_index(frame: pd.DataFrame) -> bool:
+    return isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
+
+
+def _are_row_numbers(keys: Keys, rows: pd.Index[Any]) -> bool:
+    """Whether the assemblages are samples whose labels are exactly these row numbers."""
+    if set(keys) - {None, EACH_SAMPLE}:
+        return False
+    # A dask DataFrame has no labels until it is computed.
+    return any(labels.empty or set(labels) == set(rows) for labels in keys.values())
+
+
+def _name_the_samples(
+    given: pd.DataFrame, keys: Keys, sample_key: Hashable, has_counts: Array
+) -> pd.DataFrame:
+    """Give the key's name to the level or column that has the samples' labels, if one has."""
+    samples = keys[sample_key][has_counts]
+    levels = [name for name in given.index.names if name is not None and name not in keys]
+    columns = [name for name in given.columns if names.is_sample(name) and name not in keys]
+    if len(levels) == 1:
+        name = levels[0]
+        labels = given.index.get_level_values(given.index.names.index(name))
+        if _is_match(name, labels, sample_key, samples):
+            new_names = [sample_key if each == name else each for each in given.index.names]
+            return given.set_axis(given.index.set_names(new_names))
+    has_row_numbers = given.index.names == [None] and given.index.dtype.kind in "iu"
+    if len(columns) == 1 and has_row_numbers:
+        return given.set_axis(pd.Index(given[columns[0]], name=sample_key))
+    return given
+
+
+def _is_match(
+    name: Hashable, labels: pd.Index[Any], sample_key: Hashable, samples: pd.Index[Any]
+) -> bool:
+    """Whether some labels of the covariates, which have another name, are those of the samples."""
+    if names.is_sample(name):
+        return True
+    if are_numbers(labels):  # Sites 1, 2, 3 would match samples 1, 2, 3 by chance.
+        return False
+    if len(samples) and not samples.isin(labels).any():
+        return False
+    if not names.is_sample(sample_key):
+        warn(
+            say(
+                "The labels {} of {covariates} were matched to {}. If they are the same thing, "
+                "give them the same name.",
+                show(name),
+                show(sample_key),
+            )
+        )
+    return True

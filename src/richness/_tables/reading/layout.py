@@ -71,6 +71,8 @@ class Layout:
             )
         if self.count is True:
             raise ValueError("count must name the counts, or be False if each row is one record.")
+        for argument in ("species", "sample", "count", "ignore"):
+            refuse_expressions(getattr(self, argument), argument)
 
     @property
     def ignored(self) -> list[Hashable]:
@@ -149,6 +151,17 @@ class Request:
 
 def is_word(value: object, word: str) -> bool:
     return isinstance(value, str) and value == word
+
+
+def is_expression(value: object) -> bool:
+    """Whether a value was made with `pandas.col`, which pandas 2 does not have."""
+    return isinstance(value, getattr(pd.api.typing, "Expression", ()))
+
+
+def refuse_expressions(names: Names, argument: str) -> None:
+    for name in as_list(names):
+        if is_expression(name):
+            raise TypeError(f"{argument}= takes the names of columns, not {name!r}.")
 
 
 def is_list(names: object) -> bool:

@@ -27,7 +27,7 @@ from richness._base.problems import Remark, TableError, holding_remarks, leave_o
 from richness._counts.arrays import Array
 from richness._counts.records import add_up
 from richness._tables.community import Community
-from richness._tables.containers import frames
+from richness._tables.containers import arrow_views, frames
 from richness._tables.containers.groups import is_grouper
 from richness._tables.containers.lazy.finalize import (
     FAN_IN,
@@ -143,6 +143,10 @@ def _graph(
     """The request for a part, its meaning and columns, and the tasks for the design and totals."""
     _require_names([*request.by, *(request.between or ())])
     request = replace(request, in_parts=True)
+    if arrow_views.has_view_columns(source._meta):
+        source = source.map_partitions(  # type: ignore[no-untyped-call]
+            arrow_views.cast_frame, meta=arrow_views.cast_frame(source._meta)
+        )
     with holding_remarks():
         read_columns, species = frames.columns_read(source._meta, request)
     if request.describes:
