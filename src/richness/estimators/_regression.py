@@ -1,4 +1,4 @@
-"""Standard errors of least squares that allow for unequal variances and for clusters.
+"""Standard errors and tests for a least-squares regression, with unequal variances and clusters.
 
 The variance is the bias-reduced sandwich, CR2, with Satterthwaite's degrees of freedom (Bell &
 McCaffrey 2002). Without clusters it is HC2, which for two groups is the variance of Welch's test.
@@ -12,12 +12,14 @@ import numpy as np
 import scipy
 
 from richness._counts.arrays import Array, blocks
+from richness.estimators._engine.uncertainty import NORMAL_FREEDOM
 
-_NOTHING = 1e-8
+_TOLERANCE = 1e-8
+"""A proportion this close to 0 or 1, such as a leverage, is taken as exactly that."""
 
 
 class ContrastTests(NamedTuple):
-    """Contrasts × responses. NaN where the clusters leave nothing to judge a contrast by."""
+    """Each field is contrasts × responses. A contrast that rests on one cluster has a NaN test."""
 
     coefficient: Array
     se: Array
@@ -27,70 +29,102 @@ class ContrastTests(NamedTuple):
 
 
 class StandardErrors(NamedTuple):
+    """Each field is contrasts × responses."""
+
     se: Array
+    """The sandwich standard error."""
     freedom: Array
-    least: Array
+    """Its degrees of freedom."""
+    sampling_se: Array
     """The standard error that the responses' own sampling variances alone would give."""
 
     @np.errstate(all="ignore")
     def test(self, value: Array, level: float) -> ContrastTests:
-        """However well a few points happen to agree, they are no surer than their counts allow."""
-        both = np.array([self.se, self.least])
-        freedom = np.array([self.freedom, np.full_like(self.se, 1e15)])
-        reach = (scipy.special.stdtrit(freedom, 0.5 + level / 2) * both).max(axis=0)
-        t = np.where(np.abs(value) < 1e-12, 0, np.abs(value)) / np.maximum(both, 1e-300)
+        """Test the contrasts' values with both standard errors, and keep the more cautious result.
+
+        A few assemblages may fit the model closely by chance, but the fit can't be more precise
+        than their own counts allow.
+        """
+        both = np.array([self.se, self.sampling_se])
+        freedom = np.array([self.freedom, np.full_like(self.se, NORMAL_FREEDOM)])
+        half_width = (scipy.special.stdtrit(freedom, 0.5 + level / 2) * both).max(axis=0)
+        magnitude = np.where(np.abs(value) < 1e-12, 0, np.abs(value))
+        t = magnitude / np.maximum(both, 1e-300)
         p = 2 * scipy.special.stdtr(freedom, -t).max(axis=0)
-        return ContrastTests(value, both.max(axis=0), value - reach, value + reach, p)
+        return ContrastTests(value, both.max(axis=0), value - half_width, value + half_width, p)
 
 
 @np.errstate(all="ignore")
 def standard_errors(
-    design: Array, residuals: Array, least: Array, clusters: Array | None, contrasts: Array
+    design: Array,
+    residuals: Array,
+    sampling_variances: Array,
+    clusters: Array | None,
+    contrasts: Array,
 ) -> StandardErrors:
-    """Of some `contrasts` of the coefficients, one in each row. `least` is for each response."""
-    basis, triangle = np.linalg.qr(design)
-    count, width = basis.shape
-    numbers = np.arange(count) if clusters is None else clusters
-    add = scipy.sparse.csr_array((np.ones(count), (numbers, np.arange(count))))
-    corrected, pinned = _corrected(basis, numbers)
-    pooled = (residuals**2).sum(axis=0) / (count - width)
-    se, freedom, floor = np.empty((3, len(contrasts), residuals.shape[1]))
-    for block in blocks(len(contrasts), count * width):
-        along = scipy.linalg.solve_triangular(triangle, contrasts[block].T, trans="T")
-        weights, unjudged = corrected @ along, ((pinned @ along) ** 2).sum(axis=0)[:, None]
-        variance = np.array(
-            [((add @ (weights * e[:, None])) ** 2).sum(axis=0) for e in residuals.T]
-        ).T
-        share = unjudged / (along**2).sum(axis=0)[:, None]
+    """The standard errors of some `contrasts` of the coefficients, one in each row.
+
+    `residuals` and `sampling_variances` are assemblages × responses. `clusters` numbers each
+    assemblage's cluster from 0.
+    """
+    Q, R = np.linalg.qr(design)
+    n_rows, n_terms = Q.shape
+    codes = np.arange(n_rows) if clusters is None else clusters
+    sum_by_cluster = scipy.sparse.csr_array((np.ones(n_rows), (codes, np.arange(n_rows))))
+    adjusted, fitted_exactly = _adjust_for_leverage(Q, codes)
+    pooled_variance = (residuals**2).sum(axis=0) / (n_rows - n_terms)
+    se, freedom, sampling_se = np.empty((3, len(contrasts), residuals.shape[1]))
+    for block in blocks(len(contrasts), n_rows * n_terms):
+        # A contrast's estimate is (Q·direction)ᵀ times the response.
+        direction = scipy.linalg.solve_triangular(R, contrasts[block].T, trans="T")
+        weights = adjusted @ direction
+        variance = np.column_stack(
+            [((sum_by_cluster @ (weights * e[:, None])) ** 2).sum(axis=0) for e in residuals.T]
+        )
+        # No residual shows the variance of the part of a contrast that is fitted exactly.
+        exact_part = ((fitted_exactly @ direction) ** 2).sum(axis=0)[:, None]
+        exact_share = exact_part / (direction**2).sum(axis=0)[:, None]
         if clusters is None:  # A level with one assemblage borrows the others' variance.
-            variance += unjudged * pooled
+            variance += exact_part * pooled_variance
         else:
-            variance = np.where(share > _NOTHING, np.nan, variance)
-        se[block], floor[block] = np.sqrt(variance), np.sqrt((basis @ along).T ** 2 @ least)
-        own = _freedom(add, basis, weights)[:, None]
-        freedom[block] = np.where(share > 1 - _NOTHING, count - width, own)
-    return StandardErrors(se, freedom, floor)
+            variance = np.where(exact_share > _TOLERANCE, np.nan, variance)
+        se[block] = np.sqrt(variance)
+        sampling_se[block] = np.sqrt((Q @ direction).T ** 2 @ sampling_variances)
+        satterthwaite = _satterthwaite(sum_by_cluster, Q, weights)[:, None]
+        freedom[block] = np.where(exact_share > 1 - _TOLERANCE, n_rows - n_terms, satterthwaite)
+    return StandardErrors(se, freedom, sampling_se)
 
 
-def _corrected(basis: Array, clusters: Array) -> tuple[Array, Array]:
-    """Each cluster's rows times (I − H)^−½, and their part that the fit passes through exactly."""
-    corrected, pinned = np.empty((2, *basis.shape))
+def _adjust_for_leverage(Q: Array, clusters: Array) -> tuple[Array, Array]:
+    """Each cluster's rows of Q times (I − H)^−½, where H is its block of the hat matrix.
+
+    That is undefined in the directions that have a leverage of 1, where the fit passes through
+    the data exactly. Those are left out of the first result, and are the second.
+    """
+    adjusted, fitted_exactly = np.empty((2, *Q.shape))
     order, sizes = np.argsort(clusters, kind="stable"), np.bincount(clusters)
     for size in np.unique(sizes):
         rows = order[sizes[clusters[order]] == size].reshape(-1, size)
-        left, values, right = np.linalg.svd(basis[rows], full_matrices=False)
-        is_free = 1 - values**2 > _NOTHING
-        scale = np.where(is_free, values / np.sqrt(1 - values**2), 0)
-        corrected[rows] = left * scale[:, None] @ right
-        pinned[rows] = left * ~is_free[:, None] @ right
-    return corrected, pinned
+        left, singular, right = np.linalg.svd(Q[rows], full_matrices=False)
+        leverage = singular**2
+        has_residual = 1 - leverage > _TOLERANCE
+        scale = np.where(has_residual, singular / np.sqrt(1 - leverage), 0)
+        adjusted[rows] = (left * scale[:, None]) @ right
+        fitted_exactly[rows] = np.where(has_residual[:, None], 0, left) @ right
+    return adjusted, fitted_exactly
 
 
-def _freedom(add: scipy.sparse.csr_array, basis: Array, weights: Array) -> Array:
-    own = (add @ weights**2).T
-    products = (weights[:, :, None] * basis[:, None]).reshape(len(basis), -1)
-    fitted = (add @ products).reshape(-1, weights.shape[1], basis.shape[1]).swapaxes(0, 1)
-    lengths = (fitted**2).sum(axis=2)
-    squares = (own**2 - 2 * own * lengths).sum(axis=1)
-    squares += ((fitted.swapaxes(1, 2) @ fitted) ** 2).sum(axis=(1, 2))
-    return np.asarray((own - lengths).sum(axis=1) ** 2 / squares)
+def _satterthwaite(sum_by_cluster: scipy.sparse.csr_array, Q: Array, weights: Array) -> Array:
+    """Each contrast's degrees of freedom, tr(G)²/tr(G²), with G = diag(d) − B·Bᵀ.
+
+    For each cluster, d is the sum of its squared `weights`, and B the weighted sum of its rows of
+    Q. G is clusters × clusters, and is never formed.
+    """
+    d = (sum_by_cluster @ weights**2).T
+    products = (weights[:, :, None] * Q[:, None]).reshape(len(Q), -1)
+    B = (sum_by_cluster @ products).reshape(-1, weights.shape[1], Q.shape[1]).swapaxes(0, 1)
+    squared_norms = (B**2).sum(axis=2)
+    trace = (d - squared_norms).sum(axis=1)
+    trace_of_square = (d**2 - 2 * d * squared_norms).sum(axis=1)
+    trace_of_square += ((B.swapaxes(1, 2) @ B) ** 2).sum(axis=(1, 2))
+    return np.asarray(trace**2 / trace_of_square)

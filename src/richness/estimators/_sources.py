@@ -187,13 +187,13 @@ SOURCES = {
     ),
 }
 THESIS = "The unpublished thesis"
-"""On shared species in incidence data. Its author is unknown, so it has no entry."""
+"""A thesis on shared species in incidence data. Its author is unknown, so it has no entry."""
 THESIS_CITATION = "an unpublished thesis"
 OWN_CITATION = "the package's own method, which has not been peer-reviewed"
 PATTERN = re.compile(
     "(?<!& )(?:" + "|".join(re.escape(name).replace("\\ ", r"\s+") for name in SOURCES) + ")"
 )
-"""Finds them in a text."""
+"""Matches any key of `SOURCES` in a text, even across a line break."""
 
 
 def names_cited_in(text: str) -> list[str]:

@@ -9,7 +9,7 @@ from benchmarks.calibration.scores import score
 from benchmarks.calibration.settings import Setting, settings
 from richness import estimators, simulate
 from richness.estimators import Note, shared
-from richness.estimators._calibrated import models, posterior
+from richness.estimators._calibrated import estimates, models
 from tests.support import pair_counts, quietly
 
 X = np.array([1] * 20 + [2] * 12 + [3] * 8 + [4, 4, 4, 5, 6, 8, 9, 12, 15, 20])
@@ -41,14 +41,14 @@ def test_without_replacement(detection):
     ],
 )
 def test_the_counts_of_a_species_expected_once(samples, fraction, distribution):
-    ours = models._chances(samples, fraction)[models._LOG_RATES == 0][0]
+    ours = models._count_probabilities(samples, fraction)[models._LOG_RATES == 0][0]
     np.testing.assert_allclose(ours, distribution.pmf(np.arange(11)), atol=1e-12)
 
 
 @pytest.mark.parametrize(("size", "odds"), [(5, 0.2), (40, 1), (300, 3)])
 def test_count_quantiles(size, odds):
     for p in (0.025, 0.5, 0.975):
-        ours = posterior.count_at(stats.norm.ppf(p), np.array(size * odds), odds)
+        ours = estimates.negative_binomial_quantile(stats.norm.ppf(p), np.array(size * odds), odds)
         assert ours == pytest.approx(stats.nbinom.ppf(p, size, 1 / (1 + odds)), abs=0.7)
 
 

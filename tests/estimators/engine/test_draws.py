@@ -23,7 +23,7 @@ def test_multinomial_has_the_right_moments():
     np.testing.assert_allclose(np.cov(drawn.T), 120 * (np.diag(p) - np.outer(p, p)), atol=0.6)
 
 
-def test_steady_spread_is_the_normal_one_and_ignores_outliers():
+def test_the_winsorized_standard_deviation_is_the_normal_one_and_ignores_outliers():
     drawn = np.tile(stats.norm(0, 3).ppf((np.arange(400) + 0.5) / 400), (2, 1))
     drawn[1, -2:] = 1e9, np.nan
-    assert draws.steady_spread(drawn) == pytest.approx([3, 3], rel=0.02)
+    assert draws.winsorized_standard_deviation(drawn) == pytest.approx([3, 3], rel=0.02)

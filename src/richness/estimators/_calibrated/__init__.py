@@ -1,5 +1,5 @@
-"""An interval that allows for not knowing how abundances are distributed. The method is our own.
+"""The calibrated estimate of richness, whose interval allows for many distributions of abundance.
 
-`models` holds many possible distributions, `posterior` weighs them by the rare species' counts,
-and `estimates` turns that into figures for assemblages and pairs.
+The method is our own. `models` defines the distributions. `estimates` weighs them by how well
+they fit the rare species' counts, and gives the estimate and the interval.
 """

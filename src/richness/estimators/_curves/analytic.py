@@ -18,7 +18,7 @@ from richness._counts.spectrum import Spectrum
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.copies import Copies
 from richness.estimators._curves.statistics import Statistic
-from richness.estimators._engine.algebra import STEP
+from richness.estimators._engine.algebra import COMPLEX_STEP
 
 RARE = 10
 """The counts whose terms are scaled."""
@@ -54,7 +54,7 @@ def variance(spectrum: Spectrum, n: Array, data: Data, statistic: Statistic) -> 
     further = np.append(probed, rows[common]), np.append(probes + 1, x[common] - 1)
     copies, cells = Copies.nudged(spectrum, *further)
     found = statistic(Accumulation(copies, n), np.arange(len(n)))
-    g = np.moveaxis(found.imag / STEP, 1, 0).reshape(len(copies.of), -1)
+    g = np.moveaxis(found.imag / COMPLEX_STEP, 1, 0).reshape(len(copies.of), -1)
     per_entry = spectrum.species.astype(float) * x, (rows, np.arange(len(x)))
     add = scipy.sparse.csr_array(per_entry, (len(n), len(x)))
 

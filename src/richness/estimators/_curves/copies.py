@@ -11,7 +11,7 @@ import scipy
 
 from richness._counts.arrays import Array
 from richness._counts.spectrum import Spectrum
-from richness.estimators._engine.algebra import STEP
+from richness.estimators._engine.algebra import COMPLEX_STEP
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Copies:
         real = _summing(spectrum, columns, len(owners))
 
         def sums(terms: Array) -> Array:
-            return np.asarray(real(terms)[owners] + STEP * 1j * terms)
+            return np.asarray(real(terms)[owners] + COMPLEX_STEP * 1j * terms)
 
         top = _tops(spectrum.rows, spectrum.counts, spectrum.size)
         return cls("nudged", owners, owners, counts, top, sums), columns

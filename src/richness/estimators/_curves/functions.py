@@ -525,7 +525,7 @@ def compare(
     """
     options, orders = CurveOptions(level, None), check_orders(order)
     m, adjust = check_standard(n, coverage), check_adjust(adjust)
-    sides = inputs.read_sides(x, y, units, matched=False)
+    sides = inputs.read_sides(x, y, units, same_species=False)
     rows, shape = np.concatenate(sides.rows()), sides.shape
     pairs, sizes = np.arange(len(rows) // 2), sides.both.units
     both = Assemblages(sides.both.spectrum[rows], None if sizes is None else sizes[rows])

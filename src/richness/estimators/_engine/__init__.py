@@ -1,1 +1,1 @@
-"""What all families of estimators share: records, algebra, draws, notes and options."""
+"""What all estimators share: their records, input checks, options, notes and standard errors."""

@@ -1,7 +1,8 @@
-"""The papers' notation, in a form that complex-step differentiation can pass through.
+"""Arithmetic for formulas that are differentiated by the complex step.
 
-Formulas are evaluated on complex numbers to get their derivatives. Each branch is therefore
-chosen on the real part, and the imaginary part rides along.
+A formula's derivative is the imaginary part of its value at x + i·h, divided by h. So every
+function here accepts complex numbers, chooses its branch by the real part alone, and keeps the
+imaginary part of the branch that it chose.
 """
 
 from __future__ import annotations
@@ -12,8 +13,8 @@ import numpy as np
 
 Value: TypeAlias = Any
 """A real or complex array, or a number."""
-STEP = 1e-30
-"""The imaginary part that a symbol is nudged by."""
+COMPLEX_STEP = 1e-30
+"""h, the imaginary perturbation that is added to a symbol."""
 
 
 def is_zero(x: Value) -> Value:
@@ -21,7 +22,7 @@ def is_zero(x: Value) -> Value:
 
 
 def ratio(numerator: Value, denominator: Value) -> Value:
-    """A quotient that is 0 where the denominator is."""
+    """A quotient that is 0 where the denominator is 0."""
     zero = is_zero(denominator)
     return np.where(zero, 0, numerator / np.where(zero, 1, denominator))
 
@@ -44,6 +45,8 @@ def within(x: Value, low: Value, high: Value) -> Value:
 
 
 def log1p(x: Value) -> Value:
-    """NumPy's own loses the digits of a small complex number."""
+    """log(1 + x). NumPy's own function loses the digits of a small complex number."""
+    if not np.iscomplexobj(x):
+        return np.log1p(x)
     real = np.real(x)
-    return np.log1p(real) + (x - real) / (1 + real) if np.iscomplexobj(x) else np.log1p(x)
+    return np.log1p(real) + (x - real) / (1 + real)

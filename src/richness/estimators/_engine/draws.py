@@ -1,8 +1,8 @@
-"""Random counts as quantiles of shared uniform numbers.
+"""Random counts for bootstraps, and the standard deviations of the draws.
 
-Every assemblage turns the same uniform numbers into its own draws. Its result therefore does
-not depend on the other assemblages of the call or on their order, as it would if they took
-turns on one random stream.
+A count is drawn as the quantile at a uniform number, and every assemblage uses the same uniform
+numbers. Its result therefore does not depend on the other assemblages of the call or on their
+order, as it would if they took turns on one random stream.
 """
 
 from __future__ import annotations
@@ -28,41 +28,54 @@ def uniforms(seed: int, n_variables: int, n_draws: int) -> Array:
 
 
 def halton(n_points: int, n_variables: int) -> Array:
-    """Variables × points that fill the unit cube evenly. SciPy's takes a second to import."""
-    bases = np.c_[[2, 3, 5, 7, 11, 13, 17]][:n_variables]
-    rest, scale = np.arange(1, n_points + 1), 1 / bases
+    """The Halton sequence, as variables × points, which fills the unit cube evenly.
+
+    It is computed here because `scipy.stats`, which has it too, takes a second to import.
+    """
+    bases = np.array([2, 3, 5, 7, 11, 13, 17])[:n_variables, None]
+    rest = np.arange(1, n_points + 1)
+    place_value = 1 / bases
     points = np.zeros((n_variables, n_points))
     while rest.any():
         rest, digits = np.divmod(rest, bases)
-        points, scale = points + digits * scale, scale / bases
+        points = points + digits * place_value
+        place_value = place_value / bases
     return points
 
 
 def binomial(u: Array, n: Array, p: Array) -> Array:
     """The binomial quantile at `u`. SciPy's own is too slow for millions of draws."""
     z = scipy.special.ndtri(u)
-    mirrored = p > 0.5
-    u, z, p = np.where(mirrored, 1 - u, u), np.where(mirrored, -z, z), np.minimum(p, 1 - p)
+    # Where success is the likelier outcome, count the failures instead.
+    is_mirrored = p > 0.5
+    u = np.where(is_mirrored, 1 - u, u)
+    z = np.where(is_mirrored, -z, z)
+    p = np.minimum(p, 1 - p)
     u, z, n, p = np.broadcast_arrays(u, z, n, p)
-    few = n * p < _EXACT_BELOW
-    many = ~few
+    is_small = n * p < _EXACT_BELOW
+    is_large = ~is_small
     counts = np.empty(u.shape)
-    counts[few] = _by_summing(u[few], n[few], p[few])
-    counts[many] = _by_expansion(z[many], n[many], p[many])
-    return np.where(mirrored, n - counts, counts)
+    counts[is_small] = _by_summing(u[is_small], n[is_small], p[is_small])
+    counts[is_large] = _by_expansion(z[is_large], n[is_large], p[is_large])
+    return np.where(is_mirrored, n - counts, counts)
 
 
 def _by_summing(u: Array, n: Array, p: Array) -> Array:
+    """Add up the probabilities of the counts 0, 1, 2, … until they reach `u`."""
     counts = np.zeros(len(u))
-    mass = np.exp(n * np.log1p(-p))
-    active, left, odds, k = np.arange(len(u)), u - mass, p / (1 - p), 0
-    while len(active):
-        going = np.flatnonzero((left > 0) & (mass > 0) & (n > k))
-        active, left, mass, n, odds = (a[going] for a in (active, left, mass, n, odds))
-        mass *= odds * (n - k) / (k + 1)
-        left -= mass
+    odds = p / (1 - p)
+    probability = np.exp(n * np.log1p(-p))
+    remaining = u - probability
+    unfinished = np.arange(len(u))
+    k = 0
+    while len(unfinished):
+        keep = np.flatnonzero((remaining > 0) & (probability > 0) & (n > k))
+        unfinished, remaining, probability = unfinished[keep], remaining[keep], probability[keep]
+        n, odds = n[keep], odds[keep]
+        probability *= odds * (n - k) / (k + 1)
+        remaining -= probability
         k += 1
-        counts[active] = k
+        counts[unfinished] = k
     return counts
 
 
@@ -76,41 +89,50 @@ def _by_expansion(z: Array, n: Array, p: Array) -> Array:
 
 
 def multinomial(u: Array, expected: Array, total: Array) -> Array:
-    """Deal round(total) species into classes of the `expected` sizes and an unseen class.
+    """Assign round(total) species at random to classes of the `expected` sizes.
 
-    `u` is classes × draws, `expected` is assemblages × classes, and the result is
-    assemblages × draws × classes.
+    The species that are left over form an unseen class, which is not returned. `u` is classes ×
+    draws, `expected` is assemblages × classes, and the result is assemblages × draws × classes.
     """
-    draws = np.zeros((expected.shape[1], len(total), u.shape[1]))
-    left = np.round(total)[:, None] + np.zeros(u.shape[1])
-    later = total[:, None] - np.cumsum(expected, axis=1) + expected
+    n_classes, n_draws = expected.shape[1], u.shape[1]
+    draws = np.zeros((n_classes, len(total), n_draws))
+    unassigned = np.round(total)[:, None] + np.zeros(n_draws)
+    expected_from_here = total[:, None] - np.cumsum(expected, axis=1) + expected
     for i in np.flatnonzero(expected.any(axis=0)):
         rows = np.flatnonzero(expected[:, i])
-        share = np.minimum(expected[rows, i] / later[rows, i], 1)
-        draws[i, rows] = binomial(u[i], left[rows], share[:, None])
-        left -= draws[i]
+        chance = np.minimum(expected[rows, i] / expected_from_here[rows, i], 1)
+        draws[i, rows] = binomial(u[i], unassigned[rows], chance[:, None])
+        unassigned -= draws[i]
     return np.moveaxis(draws, 0, -1)
 
 
-def spread(draws: Array) -> Array:
+def standard_deviation(draws: Array) -> Array:
     """The standard deviation of the finite draws along the last axis."""
-    finite = np.isfinite(draws)
-    n = finite.sum(axis=-1)
-    mean = np.where(finite, draws, 0).sum(axis=-1) / n
-    squares = (np.where(finite, draws - mean[..., None], 0) ** 2).sum(axis=-1)
+    is_finite = np.isfinite(draws)
+    n = is_finite.sum(axis=-1)
+    mean = np.where(is_finite, draws, 0).sum(axis=-1) / n
+    squares = (np.where(is_finite, draws - mean[..., None], 0) ** 2).sum(axis=-1)
     return np.where(n > 1, np.sqrt(squares / (n - 1)), np.nan)
 
 
-def steady_spread(draws: Array, tail: float = 0.1) -> Array:
-    """The same, winsorized, and scaled to agree with it for normal draws.
+def standard_deviation_from_sums(n: Array, total: Array, squares: Array) -> Array:
+    """The standard deviation of `n` draws, from their sum and the sum of their squares."""
+    return np.where(n > 1, np.sqrt(np.maximum(squares - total**2 / n, 0) / (n - 1)), np.nan)
 
-    Where a few draws divide by almost nothing, those few would otherwise decide the result.
+
+def winsorized_standard_deviation(draws: Array, tail: float = 0.1) -> Array:
+    """The standard deviation after the share `tail` of the draws is clipped at each end.
+
+    It is scaled to agree with the plain one for normal draws. Where a few draws divide by almost
+    zero, those few would otherwise decide the result.
     """
     last = np.maximum(np.isfinite(draws).sum(axis=-1, keepdims=True) - 1, 0)
-    cut = np.floor(tail * last).astype(int)
+    n_clipped = np.floor(tail * last).astype(int)
     ordered = np.sort(draws, axis=-1)
-    low, high = (np.take_along_axis(ordered, at, axis=-1) for at in (cut, last - cut))
+    low = np.take_along_axis(ordered, n_clipped, axis=-1)
+    high = np.take_along_axis(ordered, last - n_clipped, axis=-1)
     z = NormalDist().inv_cdf(1 - tail)
-    kept = 1 - 2 * z * NormalDist().pdf(z) + 2 * tail * (z * z - 1)
-    steady = spread(draws.clip(low, high)) / np.sqrt(kept)
-    return np.where((low < high)[..., 0] & (cut[..., 0] > 0), steady, spread(draws))
+    variance_of_clipped_normal = 1 - 2 * z * NormalDist().pdf(z) + 2 * tail * (z * z - 1)
+    winsorized = standard_deviation(draws.clip(low, high)) / np.sqrt(variance_of_clipped_normal)
+    can_winsorize = ((low < high) & (n_clipped > 0))[..., 0]
+    return np.where(can_winsorize, winsorized, standard_deviation(draws))

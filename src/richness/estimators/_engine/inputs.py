@@ -1,4 +1,4 @@
-"""Check plain arrays, and flatten their leading shape."""
+"""Check the arguments of the array functions, and flatten their leading shape."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from richness._base.problems import TableError, listing
 from richness._counts import rules
-from richness._counts.arrays import Array, Data, Matrix, sparse_rows, stored
+from richness._counts.arrays import Array, Data, Matrix, Sparse, sparse_rows, stored
 from richness._counts.tally import Assemblages
 from richness._counts.totals import row_maxima
 from richness.estimators._engine.notes import warn_of_missing_estimates
@@ -28,6 +28,7 @@ class Shape:
     leading: tuple[int, ...]
 
     def flatten(self, name: str, value: ArrayLike) -> Array:
+        """One number for each assemblage, from the `value` of the argument called `name`."""
         try:
             return np.broadcast_to(np.asarray(value, float), self.leading).ravel()
         except ValueError:
@@ -36,49 +37,55 @@ class Shape:
             ) from None
 
     def restore(self, result: T) -> T:
-        return type(result)(*(f.reshape(self.leading + f.shape[1:])[()] for f in result))
+        """Give each field of a result the leading shape. With none, a field becomes a scalar."""
+        fields = (field.reshape(self.leading + field.shape[1:])[()] for field in result)
+        return type(result)(*fields)
 
     def report_one(self, result: T, what: str = "assemblages") -> T:
+        """Warn of missing estimates, and `restore` a result, whose last field is its note."""
         warn_of_missing_estimates(result[-1], self.name, what)
         return self.restore(result)
 
     def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:
-        """Warn of what has no estimate, and restore each method's result."""
-        warn_of_missing_estimates(
-            np.column_stack([result[-1] for result in results.values()]), self.name, what
-        )
+        """Do as `report_one` for each method's result, with one warning for them all."""
+        notes = np.column_stack([result[-1] for result in results.values()])
+        warn_of_missing_estimates(notes, self.name, what)
         return {name: self.restore(result) for name, result in results.items()}
 
     def position(self, row: int, *more: int) -> str:
+        """A row's index in the input, such as ``[2, 0]``, with `more` indices after it."""
         return str([*map(int, np.unravel_index(row, self.leading)), *more])
 
     def name(self, row: int) -> str:
+        """What a warning calls the assemblage of a row."""
         return self.position(row) if self.leading else "the only one"
 
 
-def kind(takes: Sequence[Data], units: object) -> Data:
-    """Arrays are incidence data if they come with `units`."""
-    if units is None and "abundance" not in takes:
+def kind_of_data(takes: Sequence[Data], units: object) -> Data:
+    """Arrays are incidence data if they come with `units`, and otherwise abundance data."""
+    if units is not None:
+        return "incidence"
+    if "abundance" not in takes:
         raise ValueError("Incidence methods need units, the number of samples.")
-    return "abundance" if units is None else "incidence"
+    return "abundance"
 
 
 def read(counts: Any, units: ArrayLike | None) -> tuple[Assemblages, Shape]:
     """Validated assemblages from counts with species on the last axis."""
     totals, shape = _as_matrix(counts)
-    suspects = rules.extremes(totals)
+    extremes = rules.extremes(totals)
     for rule in rules.COUNT_RULES:
-        if rule.broken(suspects).any():
+        if rule.broken(extremes).any():
             if rule is rules.NO_BLANKS:
                 rule = rule._replace(advice="Put 0 where a species was not found.")
             raise rules.violation(rule, totals, shape.position)
-    rules.check_total(totals, suspects.max())
+    rules.check_total(totals, extremes.max())
     if units is None:
         return Assemblages(totals), shape
     n = whole_units(shape.flatten("units", units))
-    beyond = row_maxima(totals) > n
-    if beyond.any():
-        row = int(beyond.argmax())
+    exceeds_units = row_maxima(totals) > n
+    if exceeds_units.any():
+        row = int(exceeds_units.argmax())
         rule = rules.at_most(n[row])
         raise rules.violation(rule, totals[[row]], lambda _, column: shape.position(row, column))
     return Assemblages(totals, n), shape
@@ -96,41 +103,54 @@ class TwoSides:
         return Shape(np.broadcast_shapes(*(each.leading for each in self.shapes)))
 
     def rows(self) -> tuple[Array, Array]:
-        """The two assemblages of each pair."""
+        """For each pair, the rows of its two assemblages in `both`."""
         a, b = (np.arange(prod(each.leading)).reshape(each.leading) for each in self.shapes)
         first, second = np.broadcast_arrays(a, b + a.size)
         return first.ravel(), second.ravel()
 
     def flatten(self, name: str, value: Any) -> Array:
+        """One number for each row of `both`, from the `value` of the argument called `name`."""
         given = zip(self.shapes, _each_side(name, value), strict=True)
         return np.concatenate([shape.flatten(name, each) for shape, each in given])
 
 
-def read_sides(x: ArrayLike, y: ArrayLike, units: Any, matched: bool = True) -> TwoSides:
-    """If the species are to be `matched`, both sides must list the same ones."""
-    labels = [getattr(side, "axes", [None])[-1] if matched else None for side in (x, y)]
-    if labels[0] is not None and labels[1] is not None and not labels[0].equals(labels[1]):
+def read_sides(x: ArrayLike, y: ArrayLike, units: Any, same_species: bool = True) -> TwoSides:
+    """Validate both sides of a comparison. With `same_species`, their species must line up."""
+    if same_species:
+        _check_species_labels(x, y)
+    units_x, units_y = _each_side("units", units)
+    first, shape_x = read(x, units_x)
+    second, shape_y = read(y, units_y)
+    width_x, width_y = first.totals.shape[1], second.totals.shape[1]
+    if same_species and width_x != width_y:
+        raise TableError(f"x has {width_x} species and y has {width_y}. They must line up.")
+    sides = first, second
+    padded = [_sparse_of_width(side.totals, max(width_x, width_y)) for side in sides]
+    both = Assemblages(
+        scipy.sparse.csr_array(scipy.sparse.vstack(padded, format="csr")),
+        None if units is None else np.concatenate([side.units for side in sides]),
+    )
+    return TwoSides(both, (shape_x, shape_y))
+
+
+def _check_species_labels(x: Any, y: Any) -> None:
+    """Refuse two pandas objects whose species are labelled differently."""
+    if hasattr(x, "axes") and hasattr(y, "axes") and not x.axes[-1].equals(y.axes[-1]):
         raise TableError(
             "x and y label their species differently, and these functions match them by position."
             "\nAlign them first, or use an accessor, which matches by label."
         )
-    sides, shapes = zip(*map(read, (x, y), _each_side("units", units)), strict=True)
-    widths = [side.totals.shape[1] for side in sides]
-    if matched and widths[0] != widths[1]:
-        raise TableError(f"x has {widths[0]} species and y has {widths[1]}. They must line up.")
-    totals = [sparse_rows(side.totals, np.arange(side.totals.shape[0])) for side in sides]
-    totals = [
-        scipy.sparse.csr_array((t.data, t.indices, t.indptr), (t.shape[0], max(widths)))
-        for t in totals
-    ]
-    both = Assemblages(
-        scipy.sparse.csr_array(scipy.sparse.vstack(totals, format="csr")),
-        None if units is None else np.concatenate([side.units for side in sides]),
-    )
-    return TwoSides(both, shapes)
+
+
+def _sparse_of_width(totals: Matrix, width: int) -> Sparse:
+    """The totals as a sparse array, with empty columns added up to `width`."""
+    n_rows = totals.shape[0]
+    cells = sparse_rows(totals, np.arange(n_rows))
+    return scipy.sparse.csr_array((cells.data, cells.indices, cells.indptr), (n_rows, width))
 
 
 def _each_side(name: str, value: Any) -> tuple[Any, Any]:
+    """An argument's value for `x` and for `y`."""
     if not isinstance(value, tuple | list):
         return value, value
     if len(value) != 2:
@@ -139,6 +159,7 @@ def _each_side(name: str, value: Any) -> tuple[Any, Any]:
 
 
 def whole_units(units: Array) -> Array:
+    """Check that numbers of samples are whole, and return them as integers."""
     wrong = np.logical_or.reduce([rule.broken(units) for rule in rules.COUNT_RULES])
     if wrong.any():
         raise TableError(
@@ -148,9 +169,10 @@ def whole_units(units: Array) -> Array:
 
 
 def _as_matrix(counts: Any) -> tuple[Matrix, Shape]:
+    """The counts as assemblages × species, sparse if they came so, and their leading shape."""
     if hasattr(counts, "tocsr"):
         leading = counts.shape[:-1]
-        matrix = scipy.sparse.csr_array(counts.reshape(int(np.prod(leading)), counts.shape[-1]))
+        matrix = scipy.sparse.csr_array(counts.reshape(prod(leading), counts.shape[-1]))
         if not matrix.has_canonical_format:
             matrix = matrix.astype(np.result_type(stored(matrix), np.int64))
             matrix.sum_duplicates()
@@ -165,4 +187,4 @@ def _as_matrix(counts: Any) -> tuple[Matrix, Shape]:
     if array.ndim == 0:
         raise TableError("Counts need a last axis with one value for each species.")
     leading = array.shape[:-1]
-    return array.reshape(int(np.prod(leading)), array.shape[-1]), Shape(leading)
+    return array.reshape(prod(leading), array.shape[-1]), Shape(leading)

@@ -1,4 +1,4 @@
-"""What a result can say about itself."""
+"""The flags of a result's `note` column, and the warning about missing estimates."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from richness._counts.arrays import Array
 NOTE_DTYPE = np.uint32
 """The type of an array of `Note` flags. netCDF3 stores it as int32, which leaves 31 flags."""
 LOW_COVERAGE = 0.7
+"""The coverage below which `Note.LOW_COVERAGE` is set."""
 
 
 class Note(enum.IntFlag):
@@ -34,9 +35,10 @@ class Note(enum.IntFlag):
     LOW_COVERAGE = 16
     """Coverage is below 0.7: the estimate is likely far too low."""
     FALLBACK = 32
-    """All rare species are singletons, so the bias-corrected Chao estimate stands in. Or there
-    are too many observers for the usual correction of misidentification. Or singletons were
-    estimated without any species seen three times, or four.
+    """The usual formula can't be applied, so another stands in. This happens if all rare species
+    are singletons (the bias-corrected Chao estimate is given), if there are too many observers
+    for the usual correction of misidentification, or if singletons were estimated although no
+    species was seen three times, or none four times.
     """
     FLOORED = 64
     """The formula gave less than was observed, so the observed count stands in."""
@@ -49,7 +51,7 @@ class Note(enum.IntFlag):
     may well lie above its interval."""
     COVERAGE_PASSED = 1024
     """One individual or sample already has more than the coverage asked for, so the figure is
-    that of one, and not on an equal footing with the others."""
+    for a size of 1, and its coverage is higher than that of the other assemblages."""
     TAKEN_AS_INDEPENDENT = 2048
     """There are fewer than three samples to take the standard error from, so individuals or
     detections were taken as independent. If they come in clumps, it is too small."""
@@ -64,28 +66,37 @@ class Note(enum.IntFlag):
         return ";".join(str(note.name).lower() for note in self)
 
 
-def flags(conditions: Mapping[Note, Array | np.bool_]) -> Array:
-    """Set each note where its condition holds."""
-    result = np.zeros((), NOTE_DTYPE)
-    for note, holds in conditions.items():
-        result = result | holds * NOTE_DTYPE(note)
-    return np.asarray(result, NOTE_DTYPE)
+def flags(conditions: Mapping[Note, Array | np.bool_ | bool]) -> Array:
+    """An array of notes, with each flag set where its condition holds. The conditions broadcast."""
+    no_flag = NOTE_DTYPE(0)
+    result = np.asarray(no_flag)
+    for flag, holds in conditions.items():
+        result = result | np.where(holds, NOTE_DTYPE(flag), no_flag)
+    return np.asarray(result)
+
+
+def has_flag(notes: Array, flag: Note) -> Array:
+    return np.asarray((notes & flag.value) > 0)
 
 
 def warn_of_missing_estimates(
     notes: Array, name: Callable[[int], str], what: str = "assemblages"
 ) -> None:
-    """Give one warning for all the rows of `notes` that have no estimate."""
-    any_method = np.bitwise_or.reduce(notes, axis=tuple(range(1, notes.ndim)))
-    gaps = {note: np.flatnonzero(any_method & note.value) for note in (Note.EMPTY, Note.TOO_SMALL)}
-    causes = [
-        f"{note!s}: {first_few(map(name, map(int, rows)), len(rows))}"
-        for note, rows in gaps.items()
-        if len(rows)
-    ]
-    if causes:
-        failed = len(np.union1d(*gaps.values()))
-        warn(
-            f"{failed:,} of {len(notes):,} {what} could not be estimated and have NaN "
-            f"({'; '.join(causes)}). See the note column."
-        )
+    """Give one warning for all the rows of `notes` that have no estimate.
+
+    `name` gives a row's name from its number, and `what` says what the rows are.
+    """
+    row_notes = np.bitwise_or.reduce(notes, axis=tuple(range(1, notes.ndim)))
+    n_failed = np.count_nonzero(row_notes & (Note.EMPTY.value | Note.TOO_SMALL.value))
+    if not n_failed:
+        return
+    causes = []
+    for flag in (Note.EMPTY, Note.TOO_SMALL):
+        rows = np.flatnonzero(has_flag(row_notes, flag))
+        if len(rows):
+            names = first_few((name(int(row)) for row in rows), len(rows))
+            causes.append(f"{flag!s}: {names}")
+    warn(
+        f"{n_failed:,} of {len(notes):,} {what} could not be estimated and have NaN "
+        f"({'; '.join(causes)}). See the note column."
+    )

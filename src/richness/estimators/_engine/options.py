@@ -22,11 +22,13 @@ LARGEST_CUTOFF = 1_000
 RESULT_BYTES = 350
 """The peak memory for each row of a result."""
 MOST_RESULTS = 60_000_000
-"""Rows of one result, which takes about 100 bytes for each."""
+"""The most rows that one result may have. A finished result takes about 100 bytes a row."""
 
 
 @dataclass(frozen=True)
 class Options:
+    """The options of the estimators of richness and of shared species."""
+
     INTERVALS: ClassVar[tuple[str | None, ...]] = get_args(Interval)
 
     level: float = 0.95
@@ -59,12 +61,16 @@ class Options:
 
 
 class CurveOptions(Options):
-    """Without an `interval`, the samples are used wherever there are enough of them."""
+    """The options of curves, and of all that is computed from them.
+
+    With ``interval=None``, standard errors come from the samples wherever there are enough.
+    """
 
     INTERVALS = (*get_args(CurveInterval), None)
 
     @property
     def needs_samples(self) -> bool:
+        """Whether the counts of single samples are to be kept, for the standard errors."""
         return self.interval in (None, "samples")
 
 
@@ -76,12 +82,13 @@ def check_whole(name: str, value: object, least: int, most: int, advice: str = "
 
 
 def check_share(name: str, value: object) -> None:
+    """Refuse a value that is not a proportion strictly between 0 and 1."""
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise ValueError(f"{name} must lie between 0 and 1, such as 0.95, not {value!r}.")
 
 
 def check_fraction(fraction: Array) -> Array:
-    """The share of each assemblage that was sampled without replacement."""
+    """Check and return the share of each assemblage that was sampled without replacement."""
     wrong = ~((fraction > 0) & (fraction <= 1))
     if wrong.any():
         raise ValueError(

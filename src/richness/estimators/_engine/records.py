@@ -30,19 +30,25 @@ DEFAULT_PRIORITY = 2
 
 @cache
 def symbols_of(formula: Formula) -> tuple[str, ...]:
+    """The names of the symbols that a formula needs."""
     return tuple(inspect.signature(formula).parameters)
 
 
 def with_symbols(names: str) -> Callable[[Callable[[SimpleNamespace], Value]], Formula]:
-    """Declare a formula that takes its many symbols as the attributes of one argument."""
+    """Declare a formula that takes its many symbols as the attributes of one argument.
+
+    `names` lists the symbols, separated by spaces.
+    """
+
+    symbols = names.split()
 
     def declare(function: Callable[[SimpleNamespace], Value]) -> Formula:
         @wraps(function)
         def formula(*values: Value) -> Value:
-            return function(SimpleNamespace(**dict(zip(names.split(), values, strict=True))))
+            return function(SimpleNamespace(**dict(zip(symbols, values, strict=True))))
 
         parameters = [
-            inspect.Parameter(n, inspect.Parameter.POSITIONAL_ONLY) for n in names.split()
+            inspect.Parameter(name, inspect.Parameter.POSITIONAL_ONLY) for name in symbols
         ]
         formula.__dict__["__signature__"] = inspect.Signature(parameters)
         return formula
@@ -126,7 +132,7 @@ class Estimator(Method):
         """Whether it takes `interval`, `n_boot` and `rng`."""
         return not self.has_own_interval
 
-    def on(self, data: Data) -> Estimator:
+    def for_data(self, data: Data) -> Estimator:
         """The estimator as it applies to one kind of data."""
         if data == "incidence" and self.for_incidence:
             return replace(self, formula=self.for_incidence, notes={})
@@ -134,14 +140,16 @@ class Estimator(Method):
 
 
 class Fit(NamedTuple):
+    """One method's numbers for many assemblages or pairs."""
+
     figures: Array
-    """The rows estimate, se, lower and upper."""
+    """Four rows: the estimate, its standard error, and the lower and upper limits."""
     note: Array
 
 
 @dataclass(frozen=True)
 class Classes:
-    """The species seen, split into disjoint classes.
+    """The species seen, split into disjoint classes by their counts, such as the singletons.
 
     A symbol is either a sum over species, such as `f1`, or a constant of the survey, such as `n`.
     """
@@ -151,17 +159,20 @@ class Classes:
     weights: Mapping[str, Array]
     """For each sum, what one species of each class adds to it."""
     constants: Mapping[str, Array]
+    """For each constant, its value in each assemblage."""
 
     @cached_property
     def symbols(self) -> dict[str, Array]:
+        """The value of every symbol in each assemblage."""
         sums = self.weight_matrix(self.weights).T @ self.sizes.T
         return {**dict(zip(self.weights, sums, strict=True)), **self.constants}
 
     def sums_in(self, formula: Formula) -> list[str]:
+        """The names of the formula's symbols that are sums over species."""
         return [name for name in symbols_of(formula) if name in self.weights]
 
     def weight_matrix(self, names: Iterable[str]) -> Array:
-        """Classes × sums."""
+        """Classes × the named sums: what one species of a class adds to a sum."""
         return np.array([self.weights[name] for name in names], float).T
 
 
@@ -171,24 +182,30 @@ def kinds_for(
     has_fraction: bool = False,
     noun: str = "method",
 ) -> list[Data]:
-    """The kinds of data that all the named methods take."""
-    if names is None and has_fraction:
+    """The kinds of data that all the named methods take.
+
+    If none is named but a fraction is given, the kinds that the methods for a fraction take.
+    """
+    if names is None:
+        if not has_fraction:
+            return list(EITHER)
         needing = [each for each in known if isinstance(each, Estimator) and each.needs_fraction]
         return [kind for kind in EITHER if any(kind in each.takes for each in needing)]
     takes = {each.name: each.takes for each in known}
-    for name in names or ():
+    for name in names:
         if name not in takes:
             raise ValueError(f"There is no {noun} {name!r}. Choose from {', '.join(takes)}.")
-    kinds = [kind for kind in EITHER if all(kind in takes[name] for name in names or ())]
+    kinds = [kind for kind in EITHER if all(kind in takes[name] for name in names)]
     if not kinds:
         raise ValueError(
-            f"The methods {listing(names or ())} mix abundance and incidence data. "
+            f"The methods {listing(names)} mix abundance and incidence data. "
             "Ask for each kind in a call of its own."
         )
     return kinds
 
 
 def method_names(methods: str | Iterable[str] | None) -> list[str] | None:
+    """The `methods` argument as a list without repeats, or None if it was left out."""
     if methods is None:
         return None
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
@@ -200,10 +217,10 @@ def method_names(methods: str | Iterable[str] | None) -> list[str] | None:
 def choose(
     known: Sequence[Estimator], names: Sequence[str] | None, data: Data, has_fraction: bool
 ) -> list[Estimator]:
-    """The named estimators, or all that fit."""
-    fitting = {each.name: each.on(data) for each in known if data in each.takes}
+    """The named estimators or, if `names` is None, all that apply to this kind of data."""
+    fitting = {each.name: each.for_data(data) for each in known if data in each.takes}
     if names is None:
-        return [e for e in fitting.values() if has_fraction or not e.needs_fraction]
+        return [each for each in fitting.values() if has_fraction or not each.needs_fraction]
     for name in names:
         if name not in fitting:
             raise ValueError(f"{name} does not take {data} data. Choose from {', '.join(fitting)}.")

@@ -101,6 +101,7 @@ def _fit(
         else:
             drawn = one_observer.redraw(counts, size, n, *drawing)
         se[:, rows] = [
-            draws.steady_spread(each(*drawn, k[rows, None])) for each in _FORMULAS.values()
+            draws.winsorized_standard_deviation(each(*drawn, k[rows, None]))
+            for each in _FORMULAS.values()
         ]
     return counts, unstable, se

@@ -1,4 +1,4 @@
-"""The richness of one assemblage."""
+"""Estimators of the number of species in one assemblage."""
 
 from richness.estimators._richness.estimates import Estimate, Summary
 

@@ -13,7 +13,12 @@ from richness._counts.tally import Assemblages, Tally, tally
 from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
 from richness.estimators._engine.options import Options, check_fraction
 from richness.estimators._engine.records import Classes, Estimator, symbols_of
-from richness.estimators._engine.uncertainty import LAST_FAINT_COUNT, Faintness, chance_missed, fit
+from richness.estimators._engine.uncertainty import (
+    LARGEST_MISSABLE_COUNT,
+    ExpectedMisses,
+    chance_missed,
+    fit,
+)
 from richness.estimators._richness import formulas
 
 
@@ -80,34 +85,39 @@ def estimate(
 ) -> dict[str, Estimate]:
     """One result for each estimator, from a single tally."""
     results = _estimate(assemblages, estimators, options, fraction)
-    if not (f1 := assemblages.singletons):
+    singletons = assemblages.singletons
+    if singletons is None:
         return results
-    low, high = (
-        _estimate(
-            assemblages.with_singletons(f1._replace(estimate=f1.moved(z))),
-            estimators,
-            options,
-            fraction,
-        )
-        for z in (-options.z, options.z)
-    )
+
+    def with_singletons_moved(n_errors: float) -> dict[str, Estimate]:
+        moved = singletons._replace(estimate=singletons.moved(n_errors))
+        return _estimate(assemblages.with_singletons(moved), estimators, options, fraction)
+
+    fewer, more = with_singletons_moved(-options.z), with_singletons_moved(options.z)
     return {
-        name: _widened(each, low[name], high[name], options.z, f1.is_guessed)
-        for name, each in results.items()
+        name: _add_singleton_error(
+            result, fewer[name], more[name], options.z, singletons.is_guessed
+        )
+        for name, result in results.items()
     }
 
 
-def _widened(
-    found: Estimate, fewer: Estimate, more: Estimate, z: float, is_guessed: Array
+def _add_singleton_error(
+    result: Estimate, fewer: Estimate, more: Estimate, z: float, is_guessed: Array
 ) -> Estimate:
-    """Add the doubt about estimated singletons, from the results at the limits of their number."""
-    value, certain = found.estimate, found.observed - found.f1
-    down, up = value - np.fmax(fewer.estimate, certain), more.estimate - value
-    return found._replace(
-        se=np.hypot(found.se, (down + up) / (2 * z)),
-        lower=np.maximum(value - np.hypot(value - found.lower, down), certain),
-        upper=value + np.hypot(found.upper - value, up),
-        note=found.note | flags({Note.SINGLETONS_ESTIMATED: np.True_, Note.FALLBACK: is_guessed}),
+    """Widen a result's standard error and interval because its singletons are an estimate.
+
+    `fewer` and `more` are the results at the lower and the upper limit of their number.
+    """
+    value = result.estimate
+    seen_repeatedly = result.observed - result.f1
+    down = value - np.fmax(fewer.estimate, seen_repeatedly)
+    up = more.estimate - value
+    return result._replace(
+        se=np.hypot(result.se, (down + up) / (2 * z)),
+        lower=np.maximum(value - np.hypot(value - result.lower, down), seen_repeatedly),
+        upper=value + np.hypot(result.upper - value, up),
+        note=result.note | flags({Note.SINGLETONS_ESTIMATED: True, Note.FALLBACK: is_guessed}),
     )
 
 
@@ -117,18 +127,23 @@ def _estimate(
     options: Options,
     fraction: Array | None,
 ) -> dict[str, Estimate]:
-    counts = tally(assemblages, max(_depth(each, options) for each in estimators))
+    """The results if the singletons are taken as they are."""
+    counts = tally(assemblages, max(_max_count(each, options) for each in estimators))
     classes = _classes(counts, options, fraction)
-    faintness = partial(_faintness, assemblages, counts)
-    observed, (f1, f2) = counts.observed, counts.classes.T[:2]
+    expected_misses = partial(_expected_misses, assemblages, counts)
+    observed = counts.observed
+    f1, f2 = counts.classes.T[:2]
     coverage, data_notes = _coverage_and_notes(counts)
+    failure_notes = _failure_notes(counts)
     results = {}
     for estimator in estimators:
-        census = classes.constants["q"] * ("fraction" in estimator.options) == 1
-        figures, note = fit(estimator, classes, faintness, census, options)
-        failed = (observed == 0) | ~(census | ((counts.n > 1) & np.isfinite(figures[0])))
-        note = np.where(failed, _gap(counts), np.where(census, 0, note | data_notes))
-        value, se, lower, upper = np.where(failed, np.nan, figures)
+        is_census = (classes.constants["q"] == 1) & ("fraction" in estimator.options)
+        figures, note = fit(estimator, classes, expected_misses, is_census, options)
+        has_value = is_census | ((counts.n > 1) & np.isfinite(figures[0]))
+        has_failed = (observed == 0) | ~has_value
+        note = np.where(is_census, 0, note | data_notes)
+        note = np.where(has_failed, failure_notes, note)
+        value, se, lower, upper = np.where(has_failed, np.nan, figures)
         results[estimator.name] = Estimate(
             observed, value, se, lower, upper, counts.n, coverage, f1, f2, note
         )
@@ -144,7 +159,8 @@ def summarize(assemblages: Assemblages, options: Options) -> Summary:
     _, cv = _coverage_and_cv(counts, symbols["D"], total, assemblages.squares - total)
     rare_coverage, rare_cv = _coverage_and_cv(counts, R, m, s)
     coverage, note = _coverage_and_notes(counts)
-    failed = np.isnan(coverage)
+    note = np.where(np.isnan(coverage), _failure_notes(counts), note)
+    note |= flags({Note.SINGLETONS_ESTIMATED: assemblages.singletons is not None})
     return Summary(
         n=counts.n,
         total=counts.total,
@@ -157,45 +173,59 @@ def summarize(assemblages: Assemblages, options: Options) -> Summary:
         rare_total=m.astype(counts.total.dtype),
         rare_coverage=rare_coverage,
         rare_cv=rare_cv,
-        note=np.where(failed, _gap(counts), note)
-        | flags({Note.SINGLETONS_ESTIMATED: np.bool_(bool(assemblages.singletons))}),
+        note=note,
     )
 
 
-def _depth(estimator: Estimator, options: Options) -> int:
-    """Up to which count the classes must be kept apart."""
-    needs = {"f3": 3, "f4": 4, "head": LAST_FAINT_COUNT, "R": options.cutoff}
-    return max(
-        2, estimator.max_count, *(needs.get(symbol, 0) for symbol in symbols_of(estimator.formula))
-    )
+def _max_count(estimator: Estimator, options: Options) -> int:
+    """The largest count whose frequency an estimator needs."""
+    by_symbol = {"f3": 3, "f4": 4, "n_capped": LARGEST_MISSABLE_COUNT, "R": options.cutoff}
+    needed = [by_symbol[name] for name in symbols_of(estimator.formula) if name in by_symbol]
+    return max(2, estimator.max_count, *needed)
 
 
 def _classes(counts: Tally, options: Options, fraction: Array | None) -> Classes:
+    """Define the symbols of `formulas`. The species of a class all have the count `x`."""
     x = np.arange(1, counts.classes.shape[1] + 1)
-    rare = x <= options.cutoff
-    head = np.minimum(x, LAST_FAINT_COUNT + 1)
-    weights = {"D": x > 0, "R": rare, "m": rare * x, "s": rare * x * (x - 1), "head": head}
-    weights |= {f"f{i}": x == i for i in range(1, 5)}
+    is_rare = x <= options.cutoff
+    capped = np.minimum(x, LARGEST_MISSABLE_COUNT + 1)
+    weights = {
+        "D": x > 0,
+        "R": is_rare,
+        "m": np.where(is_rare, x, 0),
+        "s": np.where(is_rare, x * (x - 1), 0),
+        "n_capped": capped,
+        "f1": x == 1,
+        "f2": x == 2,
+        "f3": x == 3,
+        "f4": x == 4,
+    }
     n = counts.n.astype(float)
     constants = {
         "n": n,
         "k": (n - 1) / n if options.small_sample else np.ones_like(n),
         "q": np.zeros_like(n) if fraction is None else check_fraction(fraction),
-        "samples": n * (counts.data == "incidence"),
-        "tail": counts.total - counts.classes @ head,
+        "samples": n if counts.data == "incidence" else np.zeros_like(n),
+        "n_excess": counts.total - counts.classes @ capped,
     }
     return Classes(counts.classes.astype(float), weights, constants)
 
 
-def _faintness(assemblages: Assemblages, counts: Tally, rows: Array) -> Faintness:
-    deep = counts.classes.shape[1] > LAST_FAINT_COUNT
-    classes = counts.classes[rows] if deep else tally(assemblages, LAST_FAINT_COUNT, rows).classes
-    x = np.arange(1, LAST_FAINT_COUNT + 1)
-    p, f = chance_missed(x), classes[:, :LAST_FAINT_COUNT]
-    return Faintness(f @ p, f @ (p * (1 - p)) - (f @ (x * p)) ** 2 / counts.total[rows])
+def _expected_misses(assemblages: Assemblages, counts: Tally, rows: Array) -> ExpectedMisses:
+    """For some `rows`, which are tallied again if `counts` stops at too low a count."""
+    if counts.classes.shape[1] > LARGEST_MISSABLE_COUNT:
+        classes = counts.classes[rows]
+    else:
+        classes = tally(assemblages, LARGEST_MISSABLE_COUNT, rows).classes
+    x = np.arange(1, LARGEST_MISSABLE_COUNT + 1)
+    f = classes[:, :LARGEST_MISSABLE_COUNT]
+    p = chance_missed(x)
+    variance = f @ (p * (1 - p)) - (f @ (x * p)) ** 2 / counts.total[rows]
+    return ExpectedMisses(f @ p, variance)
 
 
 def _coverage_and_notes(counts: Tally) -> tuple[Array, Array]:
+    """The coverage, or NaN if the data are too few, and the notes that hold for any method."""
     f1, f2 = counts.classes.T[:2].astype(float)
     coverage = formulas.coverage(f1, f2, counts.n.astype(float), counts.total)
     notes = flags({Note.NO_SINGLETONS: f1 == 0, Note.LOW_COVERAGE: coverage < LOW_COVERAGE})
@@ -203,16 +233,17 @@ def _coverage_and_notes(counts: Tally) -> tuple[Array, Array]:
 
 
 def _coverage_and_cv(counts: Tally, R: Array, m: Array, s: Array) -> Array:
-    """The two figures of a group of `R` species, as the coverage estimators take them."""
+    """The coverage and coefficient of variation of a group of `R` species, as in ACE or ICE."""
     f1, f2 = counts.classes.T[:2].astype(float)
     n = counts.n.astype(float)
     if counts.data == "abundance":
         C, w = formulas.turing_coverage(f1, m), np.ones_like(n)
     else:
         C, w = formulas.coverage(f1, f2, n, m), n / (n - 1)
-    return np.where((n > 1) & (R > 0), [C, np.sqrt(formulas.squared_cv(R, C, m, s, w))], np.nan)
+    cv = np.sqrt(formulas.squared_cv(R, C, m, s, w))
+    return np.where((n > 1) & (R > 0), [C, cv], np.nan)
 
 
-def _gap(counts: Tally) -> Array:
-    """The note of an assemblage that has no estimate."""
+def _failure_notes(counts: Tally) -> Array:
+    """The note that each assemblage gets if it has no estimate."""
     return flags({Note.EMPTY: counts.total == 0, Note.TOO_SMALL: counts.total > 0})

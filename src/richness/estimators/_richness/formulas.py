@@ -2,16 +2,17 @@
 
 A formula's parameters name the symbols that it needs:
 
-======  ==========================================================================
-D       species seen
-f1…f4   species seen once … four times
-n       individuals (abundance data) or samples (incidence data)
-k       (n − 1)/n, or 1 with ``small_sample=False``
-q       the fraction sampled without replacement
-R       rare species: those with a count up to the cutoff
-m, s    Σ count and Σ count·(count − 1) over the rare species
-head    Σ min(count, 11); with the constant `tail`, it adds up to the individuals
-======  ==========================================================================
+=========  =======================================================================
+D          species seen
+f1…f4      species seen once … four times
+n          individuals (abundance data) or samples (incidence data)
+k          (n − 1)/n, or 1 with ``small_sample=False``
+q          the fraction sampled without replacement
+R          rare species: those with a count up to the cutoff
+m, s       Σ count and Σ count·(count − 1) over the rare species
+n_capped   Σ min(count, 11) over all species
+n_excess   the other individuals, n − n_capped, which are held constant
+=========  =======================================================================
 """
 
 from __future__ import annotations
@@ -67,6 +68,7 @@ def chao_bc(D: Value, f1: Value, f2: Value, k: Value) -> Value:
 
 
 def _improvement(f1: Value, f2: Value, f3: Value, f4: Value, b: Value) -> Value:
+    """What the improved bounds add to Chao's. `b` is 1 for abundance data."""
     f4 = at_least(f4, 1)
     return f3 / (4 * f4) * positive(f1 - b * f2 * f3 / (2 * f4))
 
@@ -80,7 +82,7 @@ def ichao1(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, k: Value) -> Va
         S = D + f0 + f3/(4·f4)·max(f1 − f2·f3/(2·f4), 0)
         f0 = k·f1²/(2·f2) if f2 > 0, else k·f1·(f1 − 1)/2
     """
-    return chao(D, f1, f2, k) + _improvement(f1, f2, f3, f4, 1)
+    return chao(D, f1, f2, k) + _improvement(f1, f2, f3, f4, b=1)
 
 
 def ichao2(D: Value, f1: Value, f2: Value, f3: Value, f4: Value, n: Value, k: Value) -> Value:
@@ -143,7 +145,7 @@ def chao_wor(D: Value, f1: Value, f2: Value, k: Value, q: Value) -> Value:
     return D + unseen_wor(f1, f2, k, q)
 
 
-def homogeneous_mle(D: Value, head: Value, tail: Value) -> Value:
+def homogeneous_mle(D: Value, n_capped: Value, n_excess: Value) -> Value:
     """The maximum-likelihood estimate if all species are equally abundant.
 
     Real assemblages are uneven, and then it is far too low. It has no finite value if every species
@@ -151,30 +153,38 @@ def homogeneous_mle(D: Value, head: Value, tail: Value) -> Value:
 
         S·(1 − exp(−n/S)) = D
     """
-    n = head + tail  # D depends on n so closely that a bootstrap must let both vary.
+    # D depends on n so closely that a bootstrap must let both vary. So n is a sum over species.
+    n = n_capped + n_excess
     mean = n / D
     rate = mean + scipy.special.lambertw(-mean * np.exp(-mean)).real
     return np.where(n > D, n / rate, np.nan)
 
 
 def mle_variance(S: Value, n: Value) -> Value:
+    """The asymptotic variance of `homogeneous_mle`."""
     return S / (np.expm1(n / S) - n / S)
 
 
 def squared_cv(R: Value, C: Value, m: Value, s: Value, w: Value) -> Value:
-    """g, the squared coefficient of variation of the rare species' detectability."""
+    """g, the squared coefficient of variation of the rare species' detectability.
+
+    `C` is their coverage. `w` is 1 for abundance data, and n/(n − 1) for incidence data.
+    """
     return positive(w * ratio(R, C) * ratio(s, m * (m - 1)) - 1)
 
 
-def _raised(g: Value, f1: Value, C: Value, m: Value, s: Value, w: Value) -> Value:
+def _raised_cv(g: Value, f1: Value, C: Value, m: Value, s: Value, w: Value) -> Value:
+    """The larger g that ACE-1 and ICE-1 use for very uneven assemblages."""
     return g * (1 + w * ratio(f1, C) * ratio(s, m * (m - 1)))
 
 
 def _from_coverage(D: Value, f1: Value, f2: Value, R: Value, n: Value, C: Value, g: Value) -> Value:
+    """S = D − R + (R + f1·g)/C, or the bias-corrected Chao estimate where C is 0."""
     return np.where(is_zero(C), chao_bc(D, f1, f2, (n - 1) / n), D - R + ratio(R + f1 * g, C))
 
 
 def turing_coverage(f1: Value, m: Value) -> Value:
+    """Turing's estimate of the coverage of `m` individuals."""
     return 1 - ratio(f1, m)
 
 
@@ -187,7 +197,7 @@ def homogeneous(D: Value, f1: Value, f2: Value, R: Value, m: Value, n: Value) ->
         S = D − R + R/C
         C = 1 − f1/m
     """
-    return _from_coverage(D, f1, f2, R, n, turing_coverage(f1, m), 0)
+    return _from_coverage(D, f1, f2, R, n, turing_coverage(f1, m), g=0)
 
 
 def ace(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
@@ -201,7 +211,8 @@ def ace(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) 
         g = max(R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = turing_coverage(f1, m)
-    return _from_coverage(D, f1, f2, R, n, C, squared_cv(R, C, m, s, 1))
+    g = squared_cv(R, C, m, s, w=1)
+    return _from_coverage(D, f1, f2, R, n, C, g)
 
 
 def ace1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
@@ -216,11 +227,13 @@ def ace1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value)
         g = max(R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = turing_coverage(f1, m)
-    return _from_coverage(D, f1, f2, R, n, C, _raised(squared_cv(R, C, m, s, 1), f1, C, m, s, 1))
+    g = squared_cv(R, C, m, s, w=1)
+    return _from_coverage(D, f1, f2, R, n, C, _raised_cv(g, f1, C, m, s, w=1))
 
 
 def homogeneous_incidence(D: Value, f1: Value, f2: Value, R: Value, m: Value, n: Value) -> Value:
-    return _from_coverage(D, f1, f2, R, n, coverage(f1, f2, n, m), 0)
+    """`homogeneous` for incidence data, with the coverage that `ice` uses."""
+    return _from_coverage(D, f1, f2, R, n, coverage(f1, f2, n, m), g=0)
 
 
 def ice(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
@@ -233,7 +246,8 @@ def ice(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) 
         g = max(n/(n − 1)·R/C·s/(m·(m − 1)) − 1, 0)
     """
     C = coverage(f1, f2, n, m)
-    return _from_coverage(D, f1, f2, R, n, C, squared_cv(R, C, m, s, n / (n - 1)))
+    g = squared_cv(R, C, m, s, w=n / (n - 1))
+    return _from_coverage(D, f1, f2, R, n, C, g)
 
 
 def ice1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value) -> Value:
@@ -247,4 +261,5 @@ def ice1(D: Value, f1: Value, f2: Value, R: Value, m: Value, s: Value, n: Value)
         g = max(n/(n − 1)·R/C·s/(m·(m − 1)) − 1, 0)
     """
     C, w = coverage(f1, f2, n, m), n / (n - 1)
-    return _from_coverage(D, f1, f2, R, n, C, _raised(squared_cv(R, C, m, s, w), f1, C, m, s, w))
+    g = squared_cv(R, C, m, s, w)
+    return _from_coverage(D, f1, f2, R, n, C, _raised_cv(g, f1, C, m, s, w))

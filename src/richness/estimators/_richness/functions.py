@@ -15,11 +15,7 @@ from richness._counts.tally import tally
 from richness.estimators._curves.arguments import Sizes, check_sizes
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import Interval, Options, Seed
-from richness.estimators._engine.records import (
-    choose,
-    kinds_for,
-    method_names,
-)
+from richness.estimators._engine.records import choose, kinds_for, method_names
 from richness.estimators._richness import estimates, subsamples
 from richness.estimators._richness.estimates import Estimate, Summary
 from richness.estimators._richness.methods import ESTIMATORS
@@ -101,7 +97,7 @@ def estimate(
     """
     options = Options(level, interval, n_boot, rng, cutoff, small_sample)
     names = method_names(methods)
-    data = inputs.kind(kinds_for(ESTIMATORS, names, fraction is not None), units)
+    data = inputs.kind_of_data(kinds_for(ESTIMATORS, names, fraction is not None), units)
     chosen = choose(ESTIMATORS, names, data, fraction is not None)
     assemblages, shape = inputs.read(counts, units)
     q = None if fraction is None else shape.flatten("fraction", fraction)
@@ -172,18 +168,18 @@ def accumulate(
     >>> print(f"{result.estimate[-1]:.1f}")
     11.2
     """
-    options, names = (
-        Options(level, "analytic", n_boot, rng, cutoff, small_sample),
-        method_names(methods),
-    )
+    options = Options(level, "analytic", n_boot, rng, cutoff, small_sample)
+    names = method_names(methods)
     m = None if sizes is None else check_sizes("sizes", sizes)
     subsamples.check(None, m, options)
-    chosen = choose(ESTIMATORS, names, inputs.kind(kinds_for(ESTIMATORS, names), units), False)
+    data = inputs.kind_of_data(kinds_for(ESTIMATORS, names), units)
+    chosen = choose(ESTIMATORS, names, data, has_fraction=False)
     assemblages, shape = inputs.read(counts, units)
-    found = subsamples.accumulate(assemblages, chosen, m, None, options)
-    return shape.report(
-        {each.name: Settling._make(f[:, i] for f in found) for i, each in enumerate(chosen)}
-    )
+    stacked = subsamples.accumulate(assemblages, chosen, m, None, options)
+    results = {}
+    for i, estimator in enumerate(chosen):
+        results[estimator.name] = Settling._make(field[:, i] for field in stacked)
+    return shape.report(results)
 
 
 def summary(counts: ArrayLike, units: ArrayLike | None = None, *, cutoff: int = 10) -> Summary:

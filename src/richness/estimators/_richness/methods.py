@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from richness.estimators._calibrated import estimates as calibrated
-from richness.estimators._calibrated.models import DEPTH
+from richness.estimators._calibrated.models import MAX_COUNT
 from richness.estimators._engine.notes import Note
 from richness.estimators._engine.records import (
     ABUNDANCE,
@@ -213,7 +213,7 @@ ESTIMATORS = (
         is_our_own=True,
         formula=calibrated.richness,
         options=("fraction",),
-        max_count=DEPTH,
+        max_count=MAX_COUNT,
         has_own_interval=True,
         priority=1,
     ),

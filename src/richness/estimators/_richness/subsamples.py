@@ -1,9 +1,10 @@
-"""Each estimator against effort, over random orders of the samples or individuals."""
+"""Apply the estimators to random subsamples of growing size, for `accumulate`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from math import prod
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,16 +16,17 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, Sparse, blocks
 from richness._counts.spectrum import Spectrum
 from richness._counts.tally import Assemblages
-from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags, has_flag
 from richness.estimators._engine.options import MOST_DRAWS, RESULT_BYTES, Options, check_whole
 from richness.estimators._engine.records import Estimator
 from richness.estimators._richness import estimates
 
 Over: TypeAlias = Literal["individuals", "samples"]
-POINTS = 40
-_MOST = 10**9
-"""NumPy draws without replacement from fewer than this."""
-_CELLS = 2**21
+"""What a subsample is made of."""
+_N_DEFAULT_SIZES = 40
+_SIZE_LIMIT = 10**9
+"""NumPy draws without replacement only from fewer items than this."""
+_BLOCK_CELLS = 2**21
 
 
 class Settling(NamedTuple):
@@ -45,6 +47,7 @@ class Settling(NamedTuple):
 
 
 def check(over: Over | None, sizes: Array | None, options: Options) -> None:
+    """Check the arguments of `accumulate`."""
     check_whole("n_boot", options.n_boot, 2, MOST_DRAWS, "It is the number of random orders.")
     if over not in (None, "individuals", "samples"):
         raise ValueError(f'over must be "individuals" or "samples", not {over!r}.')
@@ -61,37 +64,41 @@ def accumulate(
     options: Options,
     fraction: Array | None = None,
 ) -> Settling:
-    """Each field is assemblages × methods × sizes."""
-    n = _efforts(assemblages, over)
+    """Each field of the result is assemblages × methods × sizes.
+
+    A size above an assemblage's own has NaN, and the note `too_small`.
+    """
+    n = _full_sizes(assemblages, over)
     if sizes is None:
-        steps = np.arange(POINTS)
-        even = np.round(n[:, None] * (steps + 1) / POINTS).astype(np.int64)
-        sizes = np.minimum(np.maximum(even, steps + 2), n[:, None])
+        sizes = _default_sizes(n)
     sizes = np.broadcast_to(sizes, (len(n), sizes.shape[-1]))
     shape = len(n), len(estimators), sizes.shape[1]
-    memory.require(int(np.prod(shape)) * RESULT_BYTES, "These curves", "Ask for fewer sizes.")
-    figures, filled = np.full((4, *shape), np.nan), assemblages.total > 0
-    note = flags({Note.EMPTY: ~filled, Note.TOO_SMALL: filled})[:, None, None] + np.zeros(
-        shape, NOTE_DTYPE
-    )
-    rows = np.flatnonzero(filled).tolist()
+    memory.require(prod(shape) * RESULT_BYTES, "These curves", "Ask for fewer sizes.")
+    is_empty = assemblages.total == 0
+    figures = np.full((4, *shape), np.nan)
+    note = np.empty(shape, NOTE_DTYPE)
+    note[:] = flags({Note.EMPTY: is_empty, Note.TOO_SMALL: ~is_empty})[:, None, None]
+    rows = np.flatnonzero(~is_empty).tolist()
     for row in tracked(rows, len(rows), "Assemblages", lambda _: 1):
-        within = sizes[row] <= n[row]
-        m, point = np.unique(sizes[row, within], return_inverse=True)
-        if len(m):
-            parts = _parts(assemblages, row, n[row], m, over, options)
-            q = None if fraction is None else np.tile(fraction[row] * m / n[row], options.n_boot)
-            found, notes = _summary(parts, estimators, len(m), options, q)
-            figures[:, row, :, : len(point)], note[row, :, : len(point)] = (
-                found[..., point],
-                notes[:, point],
-            )
+        # The sizes rise, so those that the assemblage can supply come first.
+        possible = sizes[row, sizes[row] <= n[row]]
+        if not len(possible):
+            continue
+        m, position = np.unique(possible, return_inverse=True)
+        subsamples = _draw(assemblages, row, n[row], m, over, options)
+        q = None if fraction is None else np.tile(fraction[row] * m / n[row], options.n_boot)
+        row_figures, row_notes = _summarize_orders(subsamples, estimators, len(m), options, q)
+        figures[:, row, :, : len(possible)] = row_figures[..., position]
+        note[row, :, : len(possible)] = row_notes[:, position]
+    observed, estimate, lower, upper = figures
     if assemblages.units is not None and assemblages.samples is None:
-        note |= flags({Note.TAKEN_AS_INDEPENDENT: np.isfinite(figures[1])})
-    return Settling._make([np.broadcast_to(sizes[:, None], shape).copy(), *figures, note])
+        note |= flags({Note.TAKEN_AS_INDEPENDENT: np.isfinite(estimate)})
+    sizes = np.broadcast_to(sizes[:, None], shape).copy()
+    return Settling(sizes, observed, estimate, lower, upper, note)
 
 
-def _efforts(assemblages: Assemblages, over: Over | None) -> Array:
+def _full_sizes(assemblages: Assemblages, over: Over | None) -> Array:
+    """The number of individuals or samples that each assemblage has to draw from."""
     if assemblages.singletons:
         raise refusal("Estimated singletons can't be drawn one by one. Leave {singletons} out.")
     if assemblages.units is not None:
@@ -104,76 +111,100 @@ def _efforts(assemblages: Assemblages, over: Over | None) -> Array:
         raise refusal("{over:samples} needs to know the samples. Name them with {sample}.")
     else:
         n = assemblages.samples.n_samples(np.arange(len(assemblages.total)))
-    if n.max(initial=0) >= _MOST:
+    if n.max(initial=0) >= _SIZE_LIMIT:
         raise TableError(
-            f"Random orders can be drawn of fewer than {_MOST:,} individuals or samples."
+            f"Random orders can be drawn of fewer than {_SIZE_LIMIT:,} individuals or samples."
         )
     return n
 
 
-def _parts(
+def _default_sizes(n: Array) -> Array:
+    """Assemblages × sizes, evenly spaced from 2 or more up to `n`. A small survey repeats `n`."""
+    steps = np.arange(1, _N_DEFAULT_SIZES + 1)
+    evenly_spaced = np.round(n[:, None] * steps / _N_DEFAULT_SIZES).astype(np.int64)
+    return np.asarray(np.minimum(np.maximum(evenly_spaced, steps + 1), n[:, None]))
+
+
+def _draw(
     assemblages: Assemblages, row: int, n: int, sizes: Array, over: Over | None, options: Options
 ) -> Assemblages:
-    """Random orders × sizes. Each assemblage has the same seed, to be free of the others."""
-    rng, samples = np.random.default_rng(options.seed), assemblages.samples
-    own = assemblages.spectrum[np.array([row])]
-    counts, is_incidence = own.counts.repeat(own.species), assemblages.units is not None
-    runs = (
-        run.stop - run.start
-        for run in blocks(
-            options.n_boot,
-            len(sizes) * len(counts) + n * (over == "samples" or is_incidence),
-            _CELLS,
-        )
-    )
-    drawn: Iterator[Array]
-    if samples is not None and (is_incidence or over == "samples"):
-        cells = samples[np.array([row])].counts
-        drawn = (_of_samples(cells[:, np.unique(cells.indices)], n, sizes, k, rng) for k in runs)
-    elif is_incidence:
-        drawn = (
-            rng.hypergeometric(counts, n - counts, sizes[:, None], (k, len(sizes), len(counts)))
-            for k in runs
-        )
-    else:
-        drawn = (
-            np.stack([rng.multivariate_hypergeometric(counts, m, k) for m in sizes], 1)
-            for k in runs
-        )
-    spectrum = Spectrum.stacked([Spectrum.of(each.reshape(-1, len(counts))) for each in drawn])
-    return Assemblages(spectrum, np.tile(sizes, options.n_boot) if is_incidence else None)
+    """Subsamples of one assemblage: for each random order in turn, one of each size.
+
+    Every assemblage starts from the same seed, so that its draws don't depend on the others.
+    """
+    rng = np.random.default_rng(options.seed)
+    spectrum = assemblages.spectrum[np.array([row])]
+    counts = spectrum.counts.repeat(spectrum.species)
+    is_incidence = assemblages.units is not None
+    is_over_samples = is_incidence or over == "samples"
+
+    samples = None
+    if is_over_samples and assemblages.samples is not None:
+        samples = assemblages.samples[np.array([row])].counts
+        samples = samples[:, np.unique(samples.indices)]  # Keep only the species that it has.
+
+    cells_per_order = len(sizes) * len(counts)
+    if is_over_samples:
+        cells_per_order += n
+    spectra = []
+    for block in blocks(options.n_boot, cells_per_order, _BLOCK_CELLS):
+        n_orders = block.stop - block.start
+        if samples is not None:
+            totals = _pool_first_samples(samples, n, sizes, n_orders, rng)
+        elif is_incidence:  # Only frequencies are known, so each species is drawn on its own.
+            shape = n_orders, len(sizes), len(counts)
+            totals = rng.hypergeometric(counts, n - counts, sizes[:, None], shape)
+        else:
+            by_size = [rng.multivariate_hypergeometric(counts, m, n_orders) for m in sizes]
+            totals = np.stack(by_size, axis=1)
+        spectra.append(Spectrum.of(totals.reshape(-1, len(counts))))
+    units = np.tile(sizes, options.n_boot) if is_incidence else None
+    return Assemblages(Spectrum.stacked(spectra), units)
 
 
-def _of_samples(
-    cells: Sparse, n: int, sizes: Array, orders: int, rng: np.random.Generator
+def _pool_first_samples(
+    samples: Sparse, n: int, sizes: Array, n_orders: int, rng: np.random.Generator
 ) -> Array:
-    """`cells` lacks the empty ones among the `n` samples."""
-    turns = rng.permuted(np.tile(np.arange(n), (orders, 1)), axis=1)[:, : cells.shape[0]]
-    stage = np.searchsorted(sizes, turns, "right")
-    order, sample = np.nonzero(stage < len(sizes))
-    entries = np.ones(len(order), np.int64), (order * len(sizes) + stage[order, sample], sample)
-    added = scipy.sparse.csr_array(entries, (orders * len(sizes), cells.shape[0])) @ cells
-    return np.asarray(added.toarray().reshape(orders, len(sizes), -1).cumsum(axis=1))
+    """Orders × sizes × species: the totals of the first samples of each random order.
+
+    `samples` is samples × species. It has no rows for the empty ones among the `n` samples.
+    """
+    n_filled = samples.shape[0]
+    ranks = rng.permuted(np.tile(np.arange(n), (n_orders, 1)), axis=1)[:, :n_filled]
+    first_size = np.searchsorted(sizes, ranks, "right")  # The first size that includes a sample.
+    order, sample = np.nonzero(first_size < len(sizes))
+    step = order * len(sizes) + first_size[order, sample]
+    joins_at_step = scipy.sparse.csr_array(
+        (np.ones(len(order), np.int64), (step, sample)), (n_orders * len(sizes), n_filled)
+    )
+    added = (joins_at_step @ samples).toarray().reshape(n_orders, len(sizes), -1)
+    return np.asarray(added.cumsum(axis=1))
 
 
-def _summary(
-    parts: Assemblages,
+def _summarize_orders(
+    subsamples: Assemblages,
     estimators: Sequence[Estimator],
-    points: int,
+    n_sizes: int,
     options: Options,
-    q: Array | None,
+    fraction: Array | None,
 ) -> tuple[Array, Array]:
-    """Figures × methods × sizes, and the notes. A part with no estimate counts what it saw."""
-    found = estimates.estimate(parts, estimators, replace(options, level=0.95), q).values()
-    observed, estimate, note = (
-        np.array([getattr(each, name) for each in found]).reshape(len(found), -1, points)
-        for name in ("observed", "estimate", "note")
-    )
-    is_known = np.isfinite(estimate).mean(axis=1) > 0.5
+    """Estimate from each subsample, and summarize over the random orders.
+
+    Returns a stack of observed, estimate, lower and upper, and the notes. Each is methods × sizes.
+    A subsample that has no estimate contributes its observed count. If half of them or more have
+    none, the result is NaN.
+    """
+    # The subsamples' own intervals are not used, and `calibrated` would refuse a very high level.
+    results = estimates.estimate(subsamples, estimators, replace(options, level=0.95), fraction)
+    shape = len(results), -1, n_sizes
+    observed = np.reshape([result.observed for result in results.values()], shape)
+    estimate = np.reshape([result.estimate for result in results.values()], shape)
+    note = np.reshape([result.note for result in results.values()], shape)
+
+    has_estimate = np.isfinite(estimate).mean(axis=1) > 0.5
     estimate = np.where(np.isfinite(estimate), estimate, observed)
-    limits = np.quantile(estimate, [0.5 - options.level / 2, 0.5 + options.level / 2], axis=1)
-    usual = flags({each: (note & each.value > 0).mean(axis=1) >= 0.5 for each in Note})
-    figures = np.where(is_known, [estimate.mean(axis=1), *limits], np.nan)
-    return np.array([observed.mean(axis=1), *figures]), np.where(
-        is_known, usual, NOTE_DTYPE(Note.TOO_SMALL)
-    )
+    lower, upper = np.quantile(estimate, [0.5 - options.level / 2, 0.5 + options.level / 2], axis=1)
+    figures = np.where(has_estimate, [estimate.mean(axis=1), lower, upper], np.nan)
+    usual_note = flags({flag: has_flag(note, flag).mean(axis=1) >= 0.5 for flag in Note})
+    usual_note = np.where(has_estimate, usual_note, NOTE_DTYPE(Note.TOO_SMALL))
+    return np.array([observed.mean(axis=1), *figures]), usual_note

@@ -18,7 +18,7 @@ from richness.estimators._engine.algebra import Value, is_zero
 from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.uncertainty import (
-    Faintness,
+    ExpectedMisses,
     chance_missed,
     derivative,
     with_interval,
@@ -108,7 +108,9 @@ def _estimate(members: Members, rows: Array, options: Options) -> tuple[Array, A
         se = _bootstrap_se(np.c_[group, ones, twos], estimate, factor, size, options)
     p = 1 - (1 - chance_missed(counts)).prod(axis=1)
     faint = np.array([np.bincount(group, term, n_groups) for term in (p, p * (1 - p))])
-    figures = with_interval(observed, estimate, se, lambda at: Faintness(*faint[:, at]), options)
+    figures = with_interval(
+        observed, estimate, se, lambda at: ExpectedMisses(*faint[:, at]), options
+    )
     notes = {
         Note.NO_SINGLETONS: ~f1[:, 1:].any(axis=1),
         Note.NO_DOUBLETONS: ~f2[:, 1:].all(axis=1),
@@ -163,4 +165,4 @@ def _bootstrap_se(
         )
         for masks in (ones, twos)
     )
-    return draws.spread(f1[..., 0] + _terms(f1, f2, factor[:, None]).sum(axis=-1))
+    return draws.standard_deviation(f1[..., 0] + _terms(f1, f2, factor[:, None]).sum(axis=-1))

@@ -118,7 +118,7 @@ def estimate(
     """
     options = Options(level, interval, n_boot, rng, cutoff, small_sample)
     names = method_names(methods)
-    data = inputs.kind(kinds_for(ESTIMATORS, names, fraction is not None), units)
+    data = inputs.kind_of_data(kinds_for(ESTIMATORS, names, fraction is not None), units)
     chosen = choose(ESTIMATORS, names, data, fraction is not None)
     pairs, shape = _read(x, y, units, fraction, len(chosen))
     return shape.report(_estimates.estimate(pairs, chosen, options), "pairs")

@@ -24,7 +24,7 @@ from richness.estimators._engine.options import (
     check_whole,
 )
 from richness.estimators._engine.records import Classes
-from richness.estimators._engine.uncertainty import Faintness, chance_missed
+from richness.estimators._engine.uncertainty import ExpectedMisses, chance_missed
 from richness.estimators._turnover.joint import WIDTH, class_of
 from richness.estimators.shared import _formulas
 
@@ -123,7 +123,7 @@ class Pairs:
         too_small = (np.minimum(*self.both(self.members.n)) < 2) & ~(empty | census)
         return flags({Note.EMPTY: empty, Note.TOO_SMALL: too_small})
 
-    def faintness(self, rows: Array) -> Faintness:
+    def faintness(self, rows: Array) -> ExpectedMisses:
         def seen(count: Array) -> Array:
             return np.asarray(1 - chance_missed(count))
 
@@ -131,7 +131,7 @@ class Pairs:
         for positions, block in self[rows].blocks():
             weights = (np.ones_like, seen, lambda count: seen(count) ** 2)
             sums[:, positions] = [block.counts.sum(weight, weight) for weight in weights]
-        return Faintness(sums[0] - sums[1], sums[1] - sums[2])
+        return ExpectedMisses(sums[0] - sums[1], sums[1] - sums[2])
 
 
 def depth_for(symbols: Collection[str], cutoff: int) -> int:

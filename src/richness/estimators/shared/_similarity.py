@@ -129,7 +129,7 @@ def _resample_species(block: Block, sizes: Array, options: Options) -> Array:
         W = _drawn_share(
             masses[:, 1, part, None], shared.swapaxes(0, 1), drawn[0].swapaxes(0, 1), k1, z[1]
         )
-        se[:, part] = draws.spread(np.array(overlap(V * W, V, W)))
+        se[:, part] = draws.standard_deviation(np.array(overlap(V * W, V, W)))
     return se
 
 
