@@ -205,7 +205,7 @@ def test_what_is_doubtful_is_said():
 
 
 def test_a_coverage_that_many_cannot_be_taken_down_to_is_refused():
-    with warns("already passes"), refused("no equal footing"):
+    with warns("already passes"), refused("compared at equal coverage"):
         WIDE.richness.regress("year", coverage=0.001, **KEYS)
 
 

@@ -15,7 +15,7 @@ from richness._counts.arrays import Array, Matrix, blocks, side_by_side
 Dtype: TypeAlias = "np.dtype[Any] | pd.api.extensions.ExtensionDtype"
 
 _COPIED_WHOLE = 2**19
-"""Cells. A larger frame that must be copied goes into the narrowest type that holds it."""
+"""A frame with more cells than this is copied in blocks, into the narrowest type that fits."""
 
 
 def holds_text(dtype: Dtype) -> bool:
@@ -41,24 +41,23 @@ def frame_cells(frame: pd.DataFrame, transpose: bool = False) -> Matrix:
     if frame.shape[1] == 1 and (column := frame.to_numpy()).dtype.kind in "iuf":
         return column.T if transpose else column
     dtypes: set[Any] = set(frame.dtypes)
-    if dtypes and all(isinstance(d, pd.SparseDtype) and d.fill_value == 0 for d in dtypes):
-        subtypes = [dtype.subtype for dtype in dtypes]
-        common = pd.SparseDtype(np.result_type(np.uint8, *subtypes), 0)
-        as_it_is = len(dtypes) == 1 and subtypes[0].kind != "b"
-        return _sparse_cells(frame if as_it_is else frame.astype(common), transpose)
+    if dtypes and all(map(_is_sparse_with_zeros, dtypes)):
+        return _sparse_cells(frame, dtypes, transpose)
     if not all(map(holds_numbers, dtypes)):
         cells = array_cells(frame.to_numpy(object))
     elif frame.size <= _COPIED_WHOLE or _is_one_array(frame):
         cells = _numbers(frame, dtypes)
     else:
-        runs = blocks(frame.shape[1], len(frame), _COPIED_WHOLE)
-        cells = side_by_side((_numbers(frame.iloc[:, run], dtypes) for run in runs), frame.shape)
+        slices = blocks(frame.shape[1], len(frame), _COPIED_WHOLE)
+        parts = (_numbers(frame.iloc[:, columns], dtypes) for columns in slices)
+        cells = side_by_side(parts, frame.shape)
     return cells.T if transpose else cells
 
 
 def _numbers(frame: pd.DataFrame, dtypes: set[Any]) -> Array:
     if all(isinstance(dtype, np.dtype) for dtype in dtypes):
-        return array_cells(frame.to_numpy(np.result_type(*dtypes or [np.uint8])))
+        common = np.result_type(*dtypes) if dtypes else np.uint8
+        return array_cells(frame.to_numpy(common))
     return frame.to_numpy(float, na_value=np.nan)
 
 
@@ -69,6 +68,7 @@ def _is_one_array(frame: pd.DataFrame) -> bool:
 
 
 def array_cells(cells: Array) -> Array:
+    """The same as `frame_cells`, for a NumPy array."""
     if cells.dtype.kind in "iuf":
         return cells
     if cells.dtype.kind == "b":
@@ -111,6 +111,13 @@ def blank_labels(labels: pd.Index[Any]) -> Array:
     return np.asarray(blank | np.array(spaces, bool))
 
 
-def _sparse_cells(frame: Any, transpose: bool) -> Matrix:
+def _is_sparse_with_zeros(dtype: Dtype) -> bool:
+    return isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0
+
+
+def _sparse_cells(frame: Any, dtypes: set[Any], transpose: bool) -> Matrix:
+    subtypes = [dtype.subtype for dtype in dtypes]
+    if len(subtypes) > 1 or subtypes[0].kind == "b":
+        frame = frame.astype(pd.SparseDtype(np.result_type(np.uint8, *subtypes), 0))
     by_column = scipy.sparse.csr_array(frame.sparse.to_coo().T)
     return by_column if transpose else scipy.sparse.csr_array(by_column.T)

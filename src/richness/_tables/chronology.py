@@ -14,8 +14,14 @@ from richness._tables import dates
 from richness._tables.cells import are_numbers
 from richness._tables.reading import names
 
-_YEAR = "january february march april may june july august september october november december"
-_MONTHS = {name[:n]: month for month, name in enumerate(_YEAR.split(), 1) for n in (3, 4, 9)}
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: month
+    for month, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
 _SEASONS = {"spring": 3, "summer": 6, "autumn": 9, "fall": 9, "winter": 12}
 _STAGES = [
     re.compile(words)
@@ -26,11 +32,13 @@ _STAGES = [
     )
 ]
 _TIME_WORD = re.compile("^(year|month|week|day|date|time|period)|(year|month|week|day|time)s?$")
-_GLANCE = 200
-"""So many labels are enough to show that a key is not a time."""
+_FIRST_LABELS = 200
+"""If this many labels are not times, the others need not be looked at."""
 
 
 class Chronology(NamedTuple):
+    """How some distinct labels stand to time."""
+
     ranks: Array | None
     """Each label's place in time. None if the labels' own order is as good as any."""
     is_time: bool
@@ -39,36 +47,41 @@ class Chronology(NamedTuple):
 
 
 def is_time(values: pd.Index[Any] | pd.Series[Any]) -> bool:
-    """Whether a key is a time, by its heading or its labels. This is `chronology`'s answer."""
+    """Whether a key is a time, by its heading or its labels. `chronology` gives the same answer."""
     if names.is_time_heading(values.name):
         return True
     labels = pd.Index(values, tupleize_cols=False).dropna().unique()
-    if len(labels) > _GLANCE and not chronology(labels[:_GLANCE]).is_time:
+    if len(labels) > _FIRST_LABELS and not chronology(labels[:_FIRST_LABELS]).is_time:
         return False
     return chronology(labels).is_time
 
 
 def are_stages(labels: pd.Index[Any]) -> bool:
     """Whether distinct labels are stages, such as "before" and "after", and not of the calendar."""
-    return bool(_stages(dates.texts_of(labels)))
+    return bool(_stage_ranks(dates.texts_of(labels)))
 
 
 def chronology(labels: pd.Index[Any]) -> Chronology:
     """Find whether some distinct labels are times, and their order in time."""
-    texts, is_named = dates.texts_of(labels), names.is_time_heading(labels.name)
+    texts = dates.texts_of(labels)
+    has_time_heading = names.is_time_heading(labels.name)
     if len(texts) < 2:
-        return Chronology(None, is_named or _is_time_scale(labels))
+        return Chronology(None, is_time=has_time_heading or _is_time_scale(labels))
     if orders := [_ranks(times) for times in dates.readings(labels).values()]:
-        return Chronology(orders[0], True, all(np.array_equal(orders[0], o) for o in orders))
+        all_agree = all(np.array_equal(orders[0], order) for order in orders)
+        return Chronology(orders[0], is_time=True, is_sure=all_agree)
     for known in (_MONTHS, _SEASONS):
         if all(names.plain(text) in known for text in texts):
             months = {text: known[names.plain(text)] for text in texts}
-            return Chronology(_ranks(labels.map(months)), True, _in_one_year(set(months.values())))
-    if stages := _stages(texts):
-        return Chronology(_ranks(labels.map(stages)), True)
+            is_sure = _lie_in_one_year(set(months.values()))
+            return Chronology(_ranks(labels.map(months)), is_time=True, is_sure=is_sure)
+    if stages := _stage_ranks(texts):
+        return Chronology(_ranks(labels.map(stages)), is_time=True)
     if numbers := _serial_numbers(texts):
-        return Chronology(_ranks(labels.map(numbers)), is_named)
-    return Chronology(None, is_named, not is_named or _sort_by_year(texts))
+        return Chronology(_ranks(labels.map(numbers)), is_time=has_time_heading)
+    if has_time_heading:
+        return Chronology(None, is_time=True, is_sure=_sorts_by_year(texts))
+    return Chronology(None, is_time=False)
 
 
 def _is_time_scale(labels: pd.Index[Any]) -> bool:
@@ -87,33 +100,50 @@ def _ranks(values: pd.Index[Any]) -> Array:
     return pd.factorize(values, sort=True)[0]
 
 
-def _in_one_year(months: set[int]) -> bool:
-    """Whether the longest pause is over the new year, as it is not for November to February."""
+def _lie_in_one_year(months: set[int]) -> bool:
+    """Whether the longest gap between the months is over the new year.
+
+    It is not for November to February, which are more likely one winter than one year.
+    """
     ordered = sorted(months)
     return len(months) == 12 or 12 + ordered[0] - ordered[-1] > np.diff(ordered).max(initial=0)
 
 
-def _stages(texts: list[str]) -> dict[str, int]:
-    """Labels that differ only in such a word: "pre-fire" and "post-fire"."""
-    found = {
-        text: (rank, names.plain(text)[word.end() :])
-        for text in texts[: len(_STAGES) + 1]
-        for rank, stage in enumerate(_STAGES)
-        if (word := stage.match(names.plain(text)))
-    }
-    fits = len(found) == len(texts) and len({rest for _, rest in found.values()}) == 1
-    return {text: rank for text, (rank, _) in found.items()} if fits else {}
+def _stage_ranks(texts: list[str]) -> dict[str, int]:
+    """Rank labels that differ only in their stage, as "pre-fire" and "post-fire" do.
+
+    The result is empty for any other labels.
+    """
+    if len(texts) > len(_STAGES) + 1:
+        return {}
+    ranks, endings = {}, set()
+    for text in texts:
+        plain = names.plain(text)
+        for rank, stage in enumerate(_STAGES):
+            if word := stage.match(plain):
+                ranks[text] = rank
+                endings.add(plain[word.end() :])
+    return ranks if len(ranks) == len(texts) and len(endings) == 1 else {}
 
 
 def _serial_numbers(texts: list[str]) -> dict[str, int]:
-    """Labels that differ only in one number: T1, T2, T10."""
-    parts = [part for text in texts if (part := re.fullmatch(r"(\D*)(\d{1,15})(\D*)", text))]
-    fits = len(parts) == len(texts) and len({part.group(1, 3) for part in parts}) == 1
-    return {part[0]: int(part[2]) for part in parts} if fits else {}
+    """The numbers of labels that differ only in one number, as T1, T2 and T10 do.
+
+    The result is empty for any other labels.
+    """
+    numbers, surroundings = {}, set()
+    for text in texts:
+        parts = re.fullmatch(r"(\D*)(\d{1,15})(\D*)", text)
+        if not parts:
+            return {}
+        before, number, after = parts.groups()
+        numbers[text] = int(number)
+        surroundings.add((before, after))
+    return numbers if len(surroundings) == 1 else {}
 
 
-def _sort_by_year(texts: list[str]) -> bool:
-    """As "2019/20" and "2020 Q3" do."""
+def _sorts_by_year(texts: list[str]) -> bool:
+    """Whether sorting the labels as text puts them in time, as for "2019/20" and "2020 Q3"."""
     if not all(re.match(r"\d{4}(?!\d)", text) for text in texts):
         return False
     shapes = {re.sub(r"\d", "0", text) for text in texts}

@@ -11,8 +11,16 @@ def is_chunked(array: xr.DataArray) -> bool:
 
 
 def in_memory(array: xr.DataArray) -> xr.DataArray:
-    """Put together what `chunk()` only cut up, as it does coordinates. Anything else stays lazy."""
+    """Load an array whose chunks are already in memory, as coordinates are after `chunk()`.
+
+    An array that would need any computation stays lazy.
+    """
     graph = array.variable.__dask_graph__()
-    if graph and all(isinstance(getattr(v, "value", v), np.ndarray) for v in graph.values()):
+    if graph and all(map(_is_loaded, graph.values())):
         return array.copy(deep=False, data=array.data.compute(scheduler="synchronous"))
     return array
+
+
+def _is_loaded(task: object) -> bool:
+    """Newer releases of dask wrap a chunk's data in a node that has it as its `value`."""
+    return isinstance(getattr(task, "value", task), np.ndarray)

@@ -1,11 +1,11 @@
-"""Dates that are written as text, or as numbers such as 20240503."""
+"""Parse dates that are written as text, or as numbers such as 20240503."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
-from contextlib import suppress
 from datetime import datetime
+from itertools import chain
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -18,12 +18,13 @@ from richness._tables.reading import names
 
 Order: TypeAlias = Literal["dmy", "mdy", "ymd"]
 
-_BY_ORDER = {
+_FORMATS_BY_ORDER = {
     "dmy": [f"%d{mark}%m{mark}%{year}" for year in "Yy" for mark in "/-."],
     "mdy": [f"%m{mark}%d{mark}%{year}" for year in "Yy" for mark in "/-."],
     "ymd": ["%y-%m-%d"],
 }
-_CERTAIN = [
+"""The `strptime` formats that can be mistaken for each other, by the order of their parts."""
+_UNAMBIGUOUS_FORMATS = [
     *(f"%Y{mark}%m{mark}%d" for mark in "-/."),
     "%Y-%m",
     *(
@@ -32,118 +33,161 @@ _CERTAIN = [
         for month in ("%b", "%B")
     ),
 ]
-_FORMS = [*_CERTAIN, *(form for forms in _BY_ORDER.values() for form in forms)]
-_CLOCK = re.compile(
-    r"[ T]+(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? *([ap]m)? *(?:z|[+-][\d:]+)?$", re.I
-)
+_FORMATS = [*_UNAMBIGUOUS_FORMATS, *chain.from_iterable(_FORMATS_BY_ORDER.values())]
 DIGITS = "%Y%m%d"
+_TIME_OF_DAY = re.compile(
+    r"[ T]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d))?(?:\.\d+)?"
+    r" *(?P<half>[ap]m)? *(?:z|[+-][\d:]+)?$",
+    re.I,
+)
 _MOST_SEARCHED = 5_000
+"""An error message looks at no more than this many distinct labels."""
+_FIRST_YEAR, _LAST_YEAR = 1679, 2261
+"""The whole years that pandas can hold in nanoseconds."""
 _LAST_SHORT_YEAR = 2050
-"""`strptime` takes 65 for 2065."""
+"""`strptime` takes 65 for 2065. A year of two digits that comes out later than this is no date."""
 
 
-def _day(text: str, form: str) -> datetime | None:
-    with suppress(ValueError):
-        if form == DIGITS and len(text) != 8:
-            return None
-        day = datetime.strptime(_CLOCK.sub("", text), form)
-        return day if 1678 < day.year <= (_LAST_SHORT_YEAR if "%y" in form else 2261) else None
-    return None
+def _parse_day(text: str, form: str) -> datetime | None:
+    """The day without its time, or None if the text does not fit the format."""
+    if form == DIGITS and len(text) != 8:
+        return None
+    try:
+        day = datetime.strptime(_TIME_OF_DAY.sub("", text), form)
+    except ValueError:
+        return None
+    last_year = _LAST_SHORT_YEAR if "%y" in form else _LAST_YEAR
+    return day if _FIRST_YEAR <= day.year <= last_year else None
 
 
-def _seconds(text: str) -> float:
-    """Since midnight, by the clock of the place."""
-    if not (clock := _CLOCK.search(text)):
+def _seconds_since_midnight(text: str) -> float:
+    """The time zone is ignored, so this is the local time."""
+    time = _TIME_OF_DAY.search(text)
+    if not time:
         return 0
-    hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
-    return 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
+    hour = int(time["hour"])
+    if time["half"]:
+        hour %= 12
+        if time["half"].lower() == "pm":
+            hour += 12
+    return 3600 * hour + 60 * int(time["minute"]) + int(time["second"] or 0)
 
 
-def _forms(name: Hashable) -> list[str]:
-    """Only a heading tells 1-2-03 from the code of a plot."""
-    if names.is_time_heading(name):
-        return [*_FORMS, DIGITS]
-    return [form for form in _FORMS if "%m" not in form or ("%Y" in form and "%d" in form)]
+def _formats_for(heading: Hashable) -> list[str]:
+    """The formats to try. 1-2-03 may be a plot's code, so it needs a heading such as "date"."""
+    if names.is_time_heading(heading):
+        return [*_FORMATS, DIGITS]
+    return [form for form in _FORMATS if "%m" not in form or ("%Y" in form and "%d" in form)]
 
 
 def texts_of(values: Any) -> list[str]:
-    """The distinct labels, if all are text. Categories have an order of their own."""
+    """The distinct labels if all are text. Categories give none, since they have their order."""
     if values.dtype.kind not in "OU" or isinstance(values.dtype, pd.CategoricalDtype):
         return []
     distinct = values.dropna().unique().tolist()
     return distinct if all(isinstance(each, str) for each in distinct) else []
 
 
-def _written(values: Any) -> dict[Any, str]:
+def _candidates(values: Any) -> dict[Any, str]:
     """Each distinct label that could be a date, and its text."""
     if names.is_time_heading(values.name) and are_numbers(values):
         numbers = values.dropna().unique().tolist()
-        return {n: f"{n:.0f}" for n in numbers} if all(1e7 < n < 1e8 for n in numbers) else {}
+        if all(1e7 < number < 1e8 for number in numbers):  # They have eight digits.
+            return {number: f"{number:.0f}" for number in numbers}
+        return {}
     texts = texts_of(values)
-    spans = (re.fullmatch(r"\d\d(\d\d)-(\d\d)", text) for text in texts)
-    are_winters = all(span and int(span[2]) == (int(span[1]) + 1) % 100 for span in spans)
-    return {} if are_winters else {text: text for text in texts}
+    if all(map(_spans_two_years, texts)):
+        return {}
+    return {text: text for text in texts}
+
+
+def _spans_two_years(text: str) -> bool:
+    """Whether this is a season such as "2009-10", which would pass for October 2009."""
+    years = re.fullmatch(r"\d\d(\d\d)-(\d\d)", text)
+    return years is not None and int(years[2]) == (int(years[1]) + 1) % 100
 
 
 def readings(values: pd.Index[Any] | pd.Series[Any]) -> dict[str, pd.DatetimeIndex]:
-    """The values as times, under each format that fits them all and gives other times."""
+    """The values as times, under each format that fits them all.
+
+    Of formats that give the same times, only the first is listed. So the result is empty if the
+    values are no dates, and has several entries if they are ambiguous.
+    """
     found: dict[str, pd.DatetimeIndex] = {}
-    written = _written(values)
-    texts = list(written.values())
-    for form in _forms(values.name) if texts else ():
-        if _day(texts[0], form) and all(days := [_day(text, form) for text in texts]):
-            times = pd.DatetimeIndex(days) + pd.to_timedelta([*map(_seconds, texts)], "s")
-            times = pd.DatetimeIndex(pd.Series(times, list(written)).reindex(values))
-            if not any(map(times.equals, found.values())):
-                found[form] = times
+    candidates = _candidates(values)
+    texts = list(candidates.values())
+    if not texts:
+        return found
+    for form in _formats_for(values.name):
+        if not _parse_day(texts[0], form):
+            continue
+        days = [_parse_day(text, form) for text in texts]
+        if not all(days):
+            continue
+        seconds = [_seconds_since_midnight(text) for text in texts]
+        distinct = pd.DatetimeIndex(days) + pd.to_timedelta(seconds, "s")
+        times = pd.DatetimeIndex(pd.Series(distinct, list(candidates)).reindex(values))
+        if not any(map(times.equals, found.values())):
+            found[form] = times
     return found
 
 
 def as_scale(values: pd.Series[Any]) -> pd.Series[Any]:
-    """As times or, if they are a wide table's headings, as years. Otherwise as they are."""
-    if len(found := list(readings(values).values())) == 1:
+    """Turn labels into times or numbers, if they are such in another form.
+
+    That holds for unambiguous dates, for decimals, and for years that head a wide table's samples.
+    """
+    found = list(readings(values).values())
+    if len(found) == 1:
         return pd.Series(found[0], values.index, name=values.name)
     if values.dtype.kind not in "iuf" and are_numbers(values):
         return pd.Series(values.to_numpy(object, na_value=np.nan), values.index, float, values.name)
     texts = texts_of(values) if names.is_sample(values.name) else []
-    are_years = texts and all(re.fullmatch(r"(19|20)\d\d", text) for text in texts)
-    return pd.to_numeric(values) if are_years else values
+    if texts and all(re.fullmatch(r"(19|20)\d\d", text) for text in texts):
+        return pd.to_numeric(values)
+    return values
 
 
 def misfits(values: pd.Index[Any]) -> Message:
-    """Why values have no reading."""
+    """Say why no format fits all of the values."""
     texts = [str(each) for each in values.dropna().unique()[:_MOST_SEARCHED]]
-    forms = {text: {form for form in _forms(values.name) if _day(text, form)} for text in texts}
-    if wrong := [text for text in texts if not forms[text]]:
+    formats = _formats_for(values.name)
+    fitting = {text: {form for form in formats if _parse_day(text, form)} for text in texts}
+    if wrong := [text for text in texts if not fitting[text]]:
         return say("Found {}. Write dates as 2024-05-31, or leave them blank.", listing(wrong))
     return say(
-        "Its dates are not all in one format. Read the file with {}.", _orders(*forms.values())
+        "Its dates are not all in one format. Read the file with {}.",
+        _order_options(chain.from_iterable(fitting.values())),
     )
 
 
-def _orders(*forms: Iterable[str]) -> Message:
-    known = {form for each in forms for form in each}
-    fitting = [order for order, own in _BY_ORDER.items() if known & set(own)]
-    return any_of(Option("dates", order) for order in fitting or ["ymd"])
+def _order_options(formats: Iterable[str]) -> Message:
+    """The values of the option `dates` that select any of these formats."""
+    wanted = set(formats)
+    orders = [order for order, own in _FORMATS_BY_ORDER.items() if wanted & set(own)]
+    return any_of(Option("dates", order) for order in orders or ["ymd"])
 
 
 def ambiguity(values: pd.Index[Any] | pd.Series[Any]) -> Message:
-    """Of values that have several readings."""
+    """Say that the values can be read as dates in several ways, and how to choose one."""
     return say(
         "Dates such as {} can be read in two ways.\nRead the file with {}.",
         show(texts_of(values)[0]),
-        _orders(readings(values)),
+        _order_options(readings(values)),
     )
 
 
 def as_iso(text: str, order: Order, name: Hashable) -> str | None:
-    """Text that is no date stays as it is. None for a date that can't be in that order."""
-    fitting = {form: day for form in _forms(name) if "%d" in form and (day := _day(text, form))}
-    if not fitting:
+    """Rewrite a date as 2024-05-31, and keep its time of day.
+
+    Text that is no date is returned as it is. The result is None for a date that can't be read
+    in the given order.
+    """
+    days = {form: _parse_day(text, form) for form in _formats_for(name) if "%d" in form}
+    if not any(days.values()):
         return text
-    day = next(
-        (fitting[form] for form in (*_CERTAIN, DIGITS, *_BY_ORDER[order]) if form in fitting),
-        None,
-    )
-    clock = _CLOCK.search(text)
-    return day.date().isoformat() + (clock[0] if clock else "") if day else None
+    for form in (*_UNAMBIGUOUS_FORMATS, DIGITS, *_FORMATS_BY_ORDER[order]):
+        if day := days.get(form):
+            time = _TIME_OF_DAY.search(text)
+            return day.date().isoformat() + (time[0] if time else "")
+    return None

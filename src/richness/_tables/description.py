@@ -36,7 +36,7 @@ class Description:
         return self.table.possible_keys()
 
     def reading(self, assemblages: Assemblages | None) -> Reading:
-        """A table whose counts were refused has a reading too, but no `assemblages`."""
+        """Describe how the table was read. `assemblages` is None if its counts were refused."""
         table, request = self.table, self.request
         places = table.places()
         n_samples = self._count_samples()
@@ -65,6 +65,7 @@ class Description:
         )
 
     def _count_samples(self) -> int | None:
+        """The number of samples that were taken, or None if the samples are not known."""
         table = self.table
         # Groups of species, such as families, share a wide table's samples.
         keys = [
@@ -82,5 +83,5 @@ class Description:
             return None
         if samples is None:
             return None
-        _, blanks = sums.zeroed(table, self.request.layout.missing)
+        _, blanks = sums.fill_zeros(table, self.request.layout.missing)
         return int(samples.taken(blanks).sum())

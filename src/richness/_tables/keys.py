@@ -1,4 +1,4 @@
-"""Labels as integer codes, and their combinations."""
+"""Turn labels into integer codes, and number their combinations."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Key:
         return replace(self, codes=self.codes[positions])
 
     def trimmed(self) -> Key:
-        """Without the labels that no position has."""
+        """The same key without the labels that no position has."""
         codes, used = compress(self.codes, len(self))
         return replace(self, codes=codes, labels=self.labels[used])
 
@@ -58,7 +58,10 @@ def factorize(values: Any, name: Hashable, axis: int, sort: bool = False) -> Key
 
 
 def _by_subtraction(values: Any, name: Hashable, axis: int) -> Key | None:
-    """Whole numbers that lie close together, such as years, need no hash table."""
+    """Code whole numbers that lie close together, such as years, without a hash table.
+
+    The result is None for other values.
+    """
     if values.dtype != np.int64 or len(values) < 1024:
         return None
     numbers = np.asarray(values)
@@ -78,17 +81,22 @@ def _in_order_of_appearance(values: Any) -> tuple[Array, Any]:
 
 
 def positional(labels: pd.Index[Any], axis: int) -> Key:
-    """Each position on its own, even if labels repeat."""
+    """A key that gives each position a code of its own, even if labels repeat."""
     return Key(np.arange(len(labels)), labels, axis)
 
 
 def compress(codes: Array, size: int) -> tuple[Array, Array]:
-    """Number the distinct values among `codes`, all below `size`: the numbers and the values."""
+    """Renumber `codes`, which are all below `size`, so that no number is left unused.
+
+    Returns the new codes, and the old code that each new one stands for.
+    """
     if size > 4 * len(codes) + 1024:
         distinct, numbers = np.unique(codes, return_inverse=True)
         return numbers, distinct
     seen = np.bincount(codes, minlength=size) > 0
-    return codes if seen.all() else (np.cumsum(seen) - 1).take(codes), np.flatnonzero(seen)
+    if not seen.all():
+        codes = (np.cumsum(seen) - 1).take(codes)
+    return codes, np.flatnonzero(seen)
 
 
 def combinations(keys: Iterable[Key], length: int) -> tuple[Array, list[Array]]:
@@ -105,12 +113,15 @@ def combinations(keys: Iterable[Key], length: int) -> tuple[Array, list[Array]]:
             packed += key.codes
         codes, distinct = compress(packed, size * len(key))
         earlier, latest = np.divmod(distinct, max(len(key), 1))
-        parts, size = [*(part[earlier] for part in parts), latest], len(distinct)
+        parts = [*(part[earlier] for part in parts), latest]
+        size = len(distinct)
     return codes, parts
 
 
 def count_distinct(keys: Sequence[Key]) -> int:
-    return len(combinations(keys, len(keys[0].codes))[1][0])
+    """The number of combinations of labels that occur."""
+    _, parts = combinations(keys, len(keys[0].codes))
+    return len(parts[0])
 
 
 def join(keys: Sequence[Key], sort: bool = False) -> Key:
@@ -127,7 +138,8 @@ def index_of(parts: Iterable[tuple[pd.Index[Any], Array]]) -> pd.Index[Any]:
     """An index whose levels are the given labels, each taken at the given positions."""
     parts = list(parts)
     if len(parts) == 1:
-        return parts[0][0].take(parts[0][1])
+        labels, positions = parts[0]
+        return labels.take(positions)
     levels: list[Any] = []
     codes: list[Any] = []
     for labels, positions in parts:

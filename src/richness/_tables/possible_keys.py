@@ -15,6 +15,7 @@ from richness._tables.reading.fields import Field, Fields, other
 from richness._tables.reading.layout import EACH_SAMPLE, UNITS
 
 MOST_KEYS = 30
+"""At most this many keys are offered."""
 
 
 class PossibleKeys:
@@ -66,7 +67,8 @@ class PossibleKeys:
         times = [name for name in self.names if self.is_time(name)]
         times.sort(key=lambda name: (name not in apart, not names.is_year(name)))
         calendar = [name for name in times if not are_stages(self.labels(name))]
-        finer = [name for name in calendar[1:] if not names.is_year(name)]  # They go with years.
+        # Months or dates beside the first calendar key only subdivide it, so they are not listed.
+        finer = [name for name in calendar[1:] if not names.is_year(name)]
         others = [name for name in self.names if name not in (*apart, *samples, *finer)]
         if not apart and not samples:
             return [name for name in others if names.describes_survey(name) or name in times]

@@ -1,4 +1,4 @@
-"""The one form that every container and layout is read into."""
+"""The `Table`, which every container and layout is read into, and its `Grouping`."""
 
 from __future__ import annotations
 
@@ -24,12 +24,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Chunks:
+    """The cells of a dask-backed xarray object."""
+
     data: dask.array.Array
     """A dask array. Its last axis is the entries, and the others are flattened into the rows."""
     assumed_binary: bool | None
-    """What was assumed of the cells, if the layout turned on whether they are all 0 or 1."""
-    doubt: Callable[[Array], None] | None = None
-    """Names the entries that are no counts, given some rows."""
+    """Whether all cells were assumed to be 0 or 1. None if the layout did not depend on that."""
+    warn_of_non_counts: Callable[[Array], None] | None = None
+    """Given some rows, warns of the entries that look like totals or measurements."""
 
 
 class Places(NamedTuple):
@@ -68,6 +70,7 @@ class Table:
     """Makes what labels the results, given the assemblages' index."""
     places: Callable[[], Places] = Places
     long: bool = False
+    """Whether the table is a list of records, and not a matrix of samples and species."""
     complete: bool = False
     """Whether every combination of the keys is an assemblage, even one that never occurs."""
     chunks: Chunks | None = None
@@ -78,13 +81,13 @@ class Table:
     ranks: Key | None = None
     """Each entry's taxonomic rank, if the table gives it."""
     uncounted: Array | None = None
-    """Which entries count as zero whatever they hold. Their species is a stand-in."""
+    """Which entries count as zero whatever they hold. They borrow another entry's species."""
     written: Key | None = None
     """The species before subspecies joined theirs, if any did."""
     ignored: tuple[Hashable, ...] = ()
     """The names in `ignore` that have been found."""
     covariates: Sequence[Key] = ()
-    """Those that were asked for, apart from any that are keys."""
+    """The covariates that were asked for, apart from any that are keys."""
     possible_keys: Callable[[], PossibleKeys] | None = None
     """Finds the keys that could have been chosen in a DataFrame."""
 
@@ -97,6 +100,7 @@ class Grouping:
     entries: Array
     lookup: Array
     size: int
+    """The number of assemblages."""
     keys: list[Key]
     """The table's keys, with a code for each assemblage."""
 
@@ -104,7 +108,11 @@ class Grouping:
     def index(self) -> pd.Index[Any] | None:
         return index_of((key.labels, key.codes) for key in self.keys) if self.keys else None
 
+    def along(self, axis: int) -> Array:
+        return self.rows if axis == ROWS else self.entries
+
     def at(self, rows: Array | int, entries: Array | slice) -> Array:
+        """The assemblages of some cells."""
         if self.lookup.shape[0] == 1:
             in_order = np.array_equal(self.lookup[0], np.arange(self.lookup.shape[1]))
             return self.entries[entries] if in_order else self.lookup[0][self.entries[entries]]
@@ -118,10 +126,13 @@ def group(keys: Sequence[Key], shape: tuple[int, int], complete: bool = False) -
     if not keys:
         return Grouping(rows, entries, np.zeros((1, 1), np.intp), 1, [])
     sizes = [len(key) for key in keys]
-    held = prod(len(parts[0]) for parts in (row_parts, entry_parts) if parts)
-    size = prod(sizes) if complete else held
+    if complete:
+        size = prod(sizes)
+    else:
+        size = prod(len(parts[0]) for parts in (row_parts, entry_parts) if parts)
     memory.require(size * RESULT_BYTES, f"{size:,} assemblages", "Use fewer or coarser keys.")
-    grid = np.broadcast_arrays(
+    # Each key's code in a grid of the rows' combinations × the entries' combinations.
+    grid: Sequence[Array] = np.broadcast_arrays(
         *(
             row_parts.pop(0)[:, None] if key.axis == ROWS else entry_parts.pop(0)[None, :]
             for key in keys

@@ -1,1 +1,1 @@
-"""Each kind of container, read into a `Table`."""
+"""Read each kind of pandas, xarray and dask object into a `Table`."""

@@ -72,9 +72,10 @@ def read_series(series: pd.Series[Any], request: Request, groups: Groups | None 
 
 
 def read_groupby(grouped: Grouped, request: Request) -> Table:
-    source, groups, more = read_groups(grouped)
-    between = request.between and in_sorted_order(grouped, request.between)
-    request = replace(request, by=[*more, *in_sorted_order(grouped, request.by)], between=between)
+    source, groups, periods = read_groups(grouped)
+    request = replace(request, by=[*periods, *in_sorted_order(grouped, request.by)])
+    if request.between:
+        request = replace(request, between=in_sorted_order(grouped, request.between))
     if isinstance(source, pd.Series):
         return read_series(source, request, groups)
     return _Reader(source, request, groups).table()
@@ -90,12 +91,12 @@ def plan_of(frame: pd.DataFrame, request: Request) -> Plan:
 
 
 def _is_sorted(key: Field) -> bool:
-    """Samples keep the table's order."""
+    """Whether a key's labels are to be sorted. Samples keep the table's order."""
     return not is_word(key.name, EACH_SAMPLE)
 
 
 def columns_read(frame: pd.DataFrame, request: Request) -> tuple[list[int], list[Hashable]]:
-    """The columns that decide how a part of some long records is read, and those of the species."""
+    """For a dask DataFrame: the positions of the columns to read, and the species' columns."""
     reader = _Reader(frame, request)
     plan, detector = reader.plan, reader.detector
     if not plan.long:
@@ -108,62 +109,70 @@ def columns_read(frame: pd.DataFrame, request: Request) -> tuple[list[int], list
     if not plan.counts and request.layout.count is None:
         return list(range(frame.shape[1])), species  # Any of them could turn out to hold numbers.
     fields = [*plan.species, *detector.keys, *detector.samples]
-    fields += [
-        f
-        for test in (names.is_sample, names.is_status, names.is_genus, names.is_rank)
-        for f in detector.fields.named(test, "index")
-    ]
-    return sorted(
-        {
-            *plan.counts,
-            *detector.fields.aside,
-            *(field.position for field in fields if field.is_column),
-        }
-    ), species
+    for test in (names.is_sample, names.is_status, names.is_genus, names.is_rank):
+        fields += detector.fields.named(test, "index")
+    positions = {field.position for field in fields if field.is_column}
+    return sorted({*plan.counts, *detector.fields.aside, *positions}), species
 
 
 @dataclass
 class _Reader:
+    """Finds the fields that a request names and the frame's layout, and then makes the `Table`.
+
+    In `by`, `between` and `declared`, None stands for "each sample" where no field has that name.
+    """
+
     frame: pd.DataFrame
     request: Request
     groups: Groups | None = None
 
     def __post_init__(self) -> None:
-        fields = self.fields = Fields(self.frame)
-        has_field = fields.find(EACH_SAMPLE) is not None
+        self.fields = Fields(self.frame)
+        self.has_sample_field = self.fields.find(EACH_SAMPLE) is not None
         self.grouped = self.groups.names if self.groups else []
-        request = self.request = format_info.apply_to_request(
+        self.request = format_info.apply_to_request(
             self.frame, self._with_keys_evaluated(), self.grouped
         )
+        self.by = list(dict.fromkeys(self._key_field(key, "by") for key in self.request.by))
+        self.between = self._between_fields()
+        self.declared = [self._sample_field(name) for name in as_list(self.request.layout.sample)]
+        self._detect_layout()
 
-        def field(key: Any, argument: str) -> Field | None:
-            """None stands for "each sample", and for the samples' axis."""
-            key = name_of(self.frame, key)
-            if is_grouper(key):
-                return fields.add(*grouper_key(self.frame, key, fields.unused_name(argument)))
-            is_word = request.means_each_sample(key, has_field)
-            return None if is_word else fields.require(key, argument)
+    def _key_field(self, key: Any, argument: str) -> Field | None:
+        key = name_of(self.frame, key)
+        if is_grouper(key):
+            return self.fields.add(*grouper_key(self.frame, key, self.fields.unused_name(argument)))
+        if self.request.means_each_sample(key, self.has_sample_field):
+            return None
+        return self.fields.require(key, argument)
 
-        self.by = list(dict.fromkeys(field(key, "by") for key in request.by))
-        between = [
-            key for key in request.between or () if is_grouper(key) or key not in self.grouped
-        ]
-        self.between = [field(key, "between") for key in between]
-        if request.between is not None and not request.between:
-            self.between = [None]
-        self.declared = [
-            None if is_word(name, EACH_SAMPLE) and not has_field else fields.require(name, "sample")
-            for name in as_list(self.request.layout.sample)
-        ]
+    def _between_fields(self) -> list[Field | None]:
+        """The fields to compare, apart from any that a GroupBy has. By default, the samples."""
+        between = self.request.between
+        if between is None:
+            return []
+        if not between:
+            return [None]
+        ungrouped = [key for key in between if is_grouper(key) or key not in self.grouped]
+        return [self._key_field(key, "between") for key in ungrouped]
+
+    def _sample_field(self, name: Hashable) -> Field | None:
+        if is_word(name, EACH_SAMPLE) and not self.has_sample_field:
+            return None
+        return self.fields.require(name, "sample")
+
+    def _detect_layout(self) -> None:
+        """Set aside the columns that are known to be no counts, and find the layout of the rest."""
+        fields, request = self.fields, self.request
         keys = [key for key in (*self.by, *self.between, *map(fields.find, self.grouped)) if key]
         samples = [sample for sample in self.declared if sample]
-        named = [*self.grouped, *(key.name if key else EACH_SAMPLE for key in self.by)]
+        key_names = [*self.grouped, *(key.name if key else EACH_SAMPLE for key in self.by)]
         self.covariates = [
-            fields.require(n, "formula") for n in request.covariates if n not in named
+            fields.require(name, "formula") for name in request.covariates if name not in key_names
         ]
-        described = [*self.covariates, *filter(None, map(fields.find, request.outside_covariates))]
+        variables = [*self.covariates, *filter(None, map(fields.find, request.outside_covariates))]
         exclude_columns.covariates(
-            fields, [each for each in described if each not in (*keys, *samples)]
+            fields, [each for each in variables if each not in (*keys, *samples)]
         )
         self.ignored = exclude_columns.ignored_columns(fields, request.layout)
         layout = exclude_columns.other_variables(fields, request.layout, [*keys, *samples])
@@ -180,30 +189,30 @@ class _Reader:
         return replace(self.request, by=by, between=between)
 
     def table(self) -> Table:
-        unsorted = [
-            *self.plan.species,
-            *(self.declared if self.request.kind == "incidence" else ()),
-        ]
+        wanted: list[Field | None] = list(self.plan.species)
+        if self.request.kind == "incidence":
+            wanted += self.declared
         self.detector.factorize_in_threads(
             (source, source in self.detector.keys and _is_sorted(source))
-            for source in (*unsorted, *self.by, *self.between)
+            for source in (*wanted, *self.by, *self.between)
             if source and source.is_column
         )
         self.block.drop_non_counts()
-        self._doubt_keys()
+        self._warn_of_counted_keys()
         self.block.warn_of_measurements()
         if not self.request.in_parts:
             self._report_unused()
         keys = self._group_keys()
         for key in self.by:
-            keys += [self._by(key)] if key else self._each_sample()
-        keys += self._compared()
-        species = self._place(self.detector.species_key(self.plan), self.plan.side)
+            keys += [self._assemblage_key(key)] if key else self._each_sample_keys()
+        keys += self._compared_keys()
+        species = self._onto_cells(self.detector.species_key(self.plan), self.plan.side)
+        rank_fields = self.fields.named(names.is_rank, self.plan.side)
         has_samples = not self.plan.long or self._sample_fields
         return Table(
             cells=self._without_absences(self.block.cells),
             species=species,
-            samples=partial(self._samples, keys) if has_samples else None,
+            samples=partial(self._checked_sample_keys, keys) if has_samples else None,
             keys=keys,
             where=self._where,
             labels=partial(FrameLabels, as_index=not self.groups or self.groups.as_index),
@@ -211,7 +220,7 @@ class _Reader:
             long=self.plan.long,
             headings=None if self.plan.long else Headings(self._axis("columns"), self._heading),
             likely_samples=() if has_samples else self._likely_samples(),
-            ranks=next(map(self._key, self.fields.named(names.is_rank, self.plan.side)), None),
+            ranks=self._key(rank_fields[0]) if rank_fields else None,
             ignored=(*self.ignored, *self.block.ignored),
             covariates=[self._key(each) for each in self.covariates],
             possible_keys=self._possible_keys,
@@ -227,10 +236,11 @@ class _Reader:
     def _axis(self, side: Side) -> int:
         return ENTRIES if side == self.plan.side else ROWS
 
-    def _doubt_keys(self) -> None:
-        """As in pandas, a column stays in the table if only something made from it is a key."""
+    def _warn_of_counted_keys(self) -> None:
+        """Warn of a column that is counted though a key was made from it, as in ``by=df.x > 0``."""
         made = [key.name for key in self.detector.keys if key.position < 0 and key.side == "index"]
-        made += self.groups.key.labels.names if self.groups else []
+        if self.groups:
+            made += self.groups.key.labels.names
         layout = self.request.layout
         if self.plan.long or is_list(layout.species) or is_list(layout.count):
             return
@@ -252,17 +262,20 @@ class _Reader:
         for test in (names.is_status, names.is_rank):
             used += self.fields.named(test, "index")
         used += self.covariates
-        taken = {*self.plan.counts, *self.fields.aside, *(f.position for f in used if f.is_column)}
+        taken = {*self.plan.counts, *self.fields.aside}
+        taken |= {field.position for field in used if field.is_column}
         unused = (name for i, name in enumerate(self.fields.column_names) if i not in taken)
         leave_out(unused, NOT_NEEDED)
 
     def _likely_samples(self) -> list[Hashable]:
+        """The unused columns that are headed like places or times, if any is a place."""
         if not self.fields.named(names.is_place, "index"):
             return []
         found = self.fields.named(
             lambda name: names.is_place(name) or names.is_time_heading(name), "index"
         )
-        return [f.name for f in found if f not in (*self.detector.keys, *self.plan.species)]
+        used = [*self.detector.keys, *self.plan.species]
+        return [field.name for field in found if field not in used]
 
     def _places(self) -> Places:
         columns = [self.fields.column_names[i] for i in self.block.columns]
@@ -274,13 +287,14 @@ class _Reader:
         """A GroupBy's key or, if `between` names any of its levels, a key for each level."""
         if not self.groups:
             return []
-        key = self._place(self.groups.key, "index")
-        named = [n for n in self.request.between or () if not is_grouper(n) and n in self.grouped]
+        key = self._onto_cells(self.groups.key, "index")
+        between = self.request.between or ()
+        named = [name for name in between if not is_grouper(name) and name in self.grouped]
         if not named:
             return [key]
         return [replace(level, compared=level.labels.name in named) for level in levels_of(key)]
 
-    def _compared(self) -> list[Key]:
+    def _compared_keys(self) -> list[Key]:
         keys = []
         for source in self.between:
             if source is None and not self._sample_fields:
@@ -291,21 +305,24 @@ class _Reader:
                 )
             if source in self.by:
                 raise refusal("{by} and {between} name the same key. Leave it out of {by}.")
-            keys += [self._by(source).trimmed()] if source else self._each_sample()
+            keys += [self._assemblage_key(source).trimmed()] if source else self._each_sample_keys()
         return [replace(key, compared=True) for key in keys]
 
     def _positions(self, side: Side) -> Array | None:
+        """The frame's rows or columns that are counted. None stands for all of them."""
         return self.block.rows if side == "index" else np.array(self.block.columns, np.intp)
 
     def _without_absences(self, cells: Matrix) -> Matrix:
         """A Darwin Core record of an absence counts as zero."""
-        for status in self.fields.named(names.is_status, "index") if self.plan.long else ():
+        if not self.plan.long:
+            return cells
+        for status in self.fields.named(names.is_status, "index"):
             key = self._key(status)
             absent = np.array([*map(names.is_absent, key.labels)], bool)[key.codes]
             cells = np.where(absent, 0, cells if isinstance(cells, np.ndarray) else cells.toarray())
         return cells
 
-    def _place(self, key: Key, side: Side) -> Key:
+    def _onto_cells(self, key: Key, side: Side) -> Key:
         """Move a key of a whole axis of the frame onto the table's cells."""
         key = replace(key, axis=self._axis(side))
         positions = self._positions(side)
@@ -319,9 +336,9 @@ class _Reader:
             # Metadata columns have labels here too, and those would spoil the key's dtype.
             values = self.fields.values(source)[positions].infer_objects()
             return factorize(values, source.name, self._axis("columns"), sort)
-        return self._place(self.detector.key(source, sort), source.side)
+        return self._onto_cells(self.detector.key(source, sort), source.side)
 
-    def _by(self, source: Field) -> Key:
+    def _assemblage_key(self, source: Field) -> Key:
         return self._key(source, sort=_is_sorted(source))
 
     @cached_property
@@ -340,11 +357,13 @@ class _Reader:
         return [self._key(each) if each else self._other_axis() for each in self._sample_fields]
 
     def _other_axis(self) -> Key:
+        """A wide table's samples, labelled by the levels of their axis that are no keys."""
         side = other(self.plan.side)
         labels, positions = self.fields.axis(side), self._positions(side)
         if positions is not None:
             labels = labels[positions]
-        keyed: Any = [f.position for f in self.fields.levels(side) if f in self.detector.keys]
+        levels = self.fields.levels(side)
+        keyed: Any = [level.position for level in levels if level in self.detector.keys]
         if len(keyed) < labels.nlevels:
             labels = labels.droplevel(keyed)
         else:
@@ -354,7 +373,7 @@ class _Reader:
             labels = labels.infer_objects().rename(name)
         return positional(labels, ROWS)
 
-    def _each_sample(self) -> list[Key]:
+    def _each_sample_keys(self) -> list[Key]:
         if not self._sample_fields:
             raise refusal(
                 "{by:sample} needs to know the samples. Name what identifies one with {sample}."
@@ -362,26 +381,40 @@ class _Reader:
         pairs = zip(self._sample_fields, self._sample_keys(), strict=True)
         keys = [key for source, key in pairs if source not in self.detector.keys]
         if not self.declared and not self.plan.long:
-            # A wide table's samples go by their names, where a column or level holds them.
-            side = other(self.plan.side)
-            named = self.fields.named(names.is_sample, side)
-            if isinstance(self.frame.index, pd.RangeIndex):
-                named += self.fields.named(names.is_place, side)
-            columns = (each for each in named if each.is_column and each not in self.detector.keys)
-            if label := next((each for each in columns if self._is_distinct(each, [])), None):
-                keys[-1] = self._key(label)
-        by_axis = ([key for key in keys if key.axis == axis] for axis in (ENTRIES, ROWS))
-        return [replace(join(part), is_each_sample=True) for part in by_axis if part]
+            column = self._column_of_sample_names()
+            if column is not None:
+                keys[-1] = self._key(column)
+        joined = []
+        for axis in (ENTRIES, ROWS):
+            if along_axis := [key for key in keys if key.axis == axis]:
+                joined.append(replace(join(along_axis), is_each_sample=True))
+        return joined
 
-    def _is_distinct(self, source: Field, keys: list[Key]) -> bool:
+    def _column_of_sample_names(self) -> Field | None:
+        """The column that has a name for each sample of a wide table, if there is one."""
+        side = other(self.plan.side)
+        candidates = self.fields.named(names.is_sample, side)
+        if isinstance(self.frame.index, pd.RangeIndex):
+            candidates += self.fields.named(names.is_place, side)
+        for field in candidates:
+            is_free_column = field.is_column and field not in self.detector.keys
+            if is_free_column and self._labels_each_sample(field, []):
+                return field
+        return None
+
+    def _labels_each_sample(self, source: Field, keys: list[Key]) -> bool:
+        """Whether no label of a field occurs twice within an assemblage of `keys`."""
         key = self._key(source)
-        return count_distinct([*(k for k in keys if k.axis == ROWS), key]) == len(key.codes)
+        row_keys = [each for each in keys if each.axis == ROWS]
+        return count_distinct([*row_keys, key]) == len(key.codes)
 
-    def _samples(self, keys: list[Key]) -> list[Key]:
+    def _checked_sample_keys(self, keys: list[Key]) -> list[Key]:
         if not self.declared and not self.plan.long:
             side = other(self.plan.side)
             for named in self.fields.named(names.is_sample, side):
-                if self.fields.axis(side).nlevels == 1 and not self._is_distinct(named, keys):
+                if self.fields.axis(side).nlevels == 1 and not self._labels_each_sample(
+                    named, keys
+                ):
                     warn(
                         say(
                             "Labels in {} repeat, and each was counted as a sample of its own. To "
@@ -396,19 +429,19 @@ class _Reader:
         """A cell, or with a `row` of −1 a whole entry, by the frame's own labels."""
         at = {self.plan.side: entry, other(self.plan.side): row}
         sides = SIDES[:1] if self.request.layout.count is _VALUES else SIDES
-        return ", ".join(self._name(side, at[side]) for side in sides if at[side] >= 0)
+        return ", ".join(self._describe_position(side, at[side]) for side in sides if at[side] >= 0)
 
-    def _name(self, side: Side, position: int) -> str:
+    def _describe_position(self, side: Side, position: int) -> str:
         positions = self._positions(side)
         if positions is not None:
             position = int(positions[position])
         if side == "columns":
             return f"column {show(self.fields.column_names[position])}"
-        telling = [*self.plan.species, *self.detector.keys, *self.detector.samples]
-        telling += self.fields.named(names.is_sample, "index")
+        identifying = [*self.plan.species, *self.detector.keys, *self.detector.samples]
+        identifying += self.fields.named(names.is_sample, "index")
         details = [
             f"{source.name} {show(self.fields.values(source).array[position])}"
-            for source in dict.fromkeys(telling)
+            for source in dict.fromkeys(identifying)
             if source.is_column
         ]
         label = f"row {show(self.frame.index[position])}"

@@ -1,4 +1,4 @@
-"""Species × assemblages tables of incidence frequencies that carry their numbers of samples."""
+"""Read tables of incidence frequencies whose columns have a level of numbers of samples."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ def has_units(frame: pd.DataFrame) -> bool:
 
 
 def split_units(frame: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame, Layout]:
-    """Move the level into the layout. A level, unlike `attrs`, stays right in a method chain."""
+    """Move the level "units" from the frame into the layout.
+
+    The numbers are kept in a level because that, unlike `attrs`, stays right in a method chain.
+    """
     columns: Any = frame.columns
     units = pd.Series(columns.get_level_values(UNITS), columns.droplevel(UNITS))
     frame = frame.set_axis(units.index, axis=1)

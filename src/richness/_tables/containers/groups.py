@@ -1,4 +1,4 @@
-"""Take the groups of a pandas GroupBy as a key."""
+"""Turn a pandas GroupBy, or anything that pandas can group by, into a `Key`."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def name_of(frame: pd.DataFrame, key: Any) -> Any:
     if isinstance(key, pd.Grouper):
         given: Any = key
         if given.freq is not None:
-            return _periods(given)
+            return _fresh_time_grouper(given)
         if given.key is not None:
             return given.key
         level = frame.index.get_level_values(0 if given.level is None else given.level)
@@ -71,14 +71,18 @@ def name_of(frame: pd.DataFrame, key: Any) -> Any:
     return key
 
 
-def _periods(grouper: Any) -> pd.Grouper:
+def _fresh_time_grouper(grouper: Any) -> pd.Grouper:
     options = ("key", "level", "freq", "closed", "label", "convention", "origin", "offset")
     fresh: pd.Grouper = pd.Grouper(**{name: getattr(grouper, name) for name in options})
     return fresh
 
 
 def grouper_key(frame: pd.DataFrame, grouper: Any, name: str) -> tuple[Key, Side]:
-    """A label for every row or, from a Series about the samples of a wide table, every column."""
+    """The key that a grouper makes, and the axis that it labels.
+
+    That is the rows, unless the grouper is a Series that is indexed like the columns. A key that
+    has no name gets `name`.
+    """
     if isinstance(grouper, Mapping):
         grouper = pd.Series(dict(grouper))
     if isinstance(grouper, pd.Series) and len(frame) and not _overlaps(frame.index, grouper.index):
@@ -98,8 +102,9 @@ def grouper_key(frame: pd.DataFrame, grouper: Any, name: str) -> tuple[Key, Side
     # On its own, a time Grouper would re-sort the rows.
     key = _group_key(frame.groupby([grouper], dropna=False, observed=True))
     labels = key.labels.rename(name if key.labels.name is None else key.labels.name)
-    if (key.codes < 0).any():  # Rows without a date.
-        return Key(key.codes % (len(key) + 1), labels.insert(len(key), np.nan), ENTRIES), "index"
+    if (key.codes < 0).any():  # Rows without a date get a blank label.
+        codes = np.where(key.codes < 0, len(key), key.codes)
+        return Key(codes, labels.insert(len(key), np.nan), ENTRIES), "index"
     return Key(key.codes, labels, ENTRIES), "index"
 
 
@@ -118,28 +123,32 @@ def _overlaps(axis: pd.Index[Any], labels: pd.Index[Any]) -> bool:
 
 
 def read_groups(grouped: Grouped) -> tuple[Pandas, Groups, list[pd.Grouper]]:
-    """The rows that the groups hold, in the columns selected; the groups; and any further keys."""
+    """Take a GroupBy apart.
+
+    Returns the selected columns of the rows that are in a group, the groups, and the periods of a
+    `resample` that splits the groups further.
+    """
     source: Any = grouped  # pandas has no public way to ask for a GroupBy's options.
     selection = source._selection
-    more: list[Any] = []
+    periods: list[Any] = []
     if isinstance(grouped, Resampler):
-        source, more = _resampled(source)
+        source, periods = _resampler_as_groupby(source)
         selection = source._selection if selection is None else selection
-    source = _regrouped(source)
+    source = _regrouped_by_names(source)
     _refuse_view_keys(source)
     table, key = source.obj, _group_key(source)
     if table.ndim == 2:
         table = arrow_views.cast_frame(table)
     if selection is not None and table.ndim == 2:
-        dates = [each.key for each in more if each.key]
-        table = table[
-            [*dict.fromkeys([*selection, *dates])] if is_list_like(selection) else selection
-        ]
+        if is_list_like(selection):
+            date_columns = [grouper.key for grouper in periods if grouper.key]
+            selection = list(dict.fromkeys([*selection, *date_columns]))
+        table = table[selection]
     kept = key.codes >= 0
     if not kept.all():
         table, key = table[kept], key.take(kept)
     levels = [name for name in key.labels.names if name is not None and name in table.index.names]
-    return table, Groups(key, [*source.exclusions, *levels], source.as_index), more
+    return table, Groups(key, [*source.exclusions, *levels], source.as_index), periods
 
 
 def _refuse_view_keys(grouped: Any) -> None:
@@ -154,23 +163,23 @@ def _refuse_view_keys(grouped: Any) -> None:
 
 
 def in_sorted_order(grouped: Any, keys: list[Any]) -> list[Any]:
-    """A lone Grouper sorts the rows, and arrays of labels must follow them."""
+    """Reorder the keys that are arrays, if pandas has sorted the rows for a lone Grouper."""
     by = vars(grouped).get("keys")
     state = vars(by if isinstance(by, pd.Grouper) else grouped)
     orders = (state.get(name) for name in ("_indexer", "_indexer_deprecated"))
     order = next((each for each in orders if each is not None), None)
+    if order is None:
+        return keys
     arrays = (pd.Index, np.ndarray, pd.api.extensions.ExtensionArray)
     return [
-        key.take(order)
-        if order is not None and isinstance(key, arrays) and len(key) == len(order)
-        else key
+        key.take(order) if isinstance(key, arrays) and len(key) == len(order) else key
         for key in keys
     ]
 
 
-def _resampled(resampler: Any) -> tuple[Any, list[pd.Grouper]]:
-    """As a GroupBy. The periods of one that was grouped already split its groups further."""
-    periods = _periods(resampler._timegrouper)
+def _resampler_as_groupby(resampler: Any) -> tuple[Any, list[pd.Grouper]]:
+    """A GroupBy and, after ``groupby(...).resample(...)``, the periods that split its groups."""
+    periods = _fresh_time_grouper(resampler._timegrouper)
     if "_groupby" in vars(resampler):
         return resampler._groupby, [periods]
     table = resampler.obj
@@ -179,8 +188,8 @@ def _resampled(resampler: Any) -> tuple[Any, list[pd.Grouper]]:
     return table.groupby(periods), []
 
 
-def _regrouped(grouped: Any) -> Any:
-    """By names, where pandas was given a list with a sorted Grouper. See `name_of`."""
+def _regrouped_by_names(grouped: Any) -> Any:
+    """Group again by names if the keys are a list with a sorted Grouper. `name_of` says why."""
     keys, table = grouped.keys, grouped.obj
     if not isinstance(keys, list) or not any(
         isinstance(key, pd.Grouper) and key.sort and key.freq is None for key in keys
@@ -202,7 +211,7 @@ def _group_key(grouped: Any) -> Key:
     ranks, _ = compress(codes[kept], int(codes.max(initial=0)) + 1)
     filled = np.flatnonzero(sizes.to_numpy())
     agree = np.array_equal(np.bincount(ranks), sizes.iloc[filled])
-    if _mislabels(grouped, sizes.index) or not agree:
+    if _is_mislabelled(grouped, sizes.index) or not agree:
         raise refusal(
             "pandas numbers and labels these groups in different orders.\nGroup with "
             "observed=True or sort=True, or use {by}."
@@ -211,7 +220,7 @@ def _group_key(grouped: Any) -> Key:
     return Key(codes, sizes.index, ENTRIES)
 
 
-def _mislabels(grouped: Any, index: pd.Index[Any]) -> bool:
+def _is_mislabelled(grouped: Any, index: pd.Index[Any]) -> bool:
     """Whether this is the one case that pandas 2 is known to get wrong."""
     if not pd.__version__.startswith("2.") or grouped.sort or grouped.observed:
         return False

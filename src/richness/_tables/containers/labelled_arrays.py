@@ -1,4 +1,4 @@
-"""Read xarray objects into a `Table`."""
+"""Read an xarray DataArray into a `Table`."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from richness._tables.cells import array_cells, dense, holds_text
 from richness._tables.chunked import in_memory, is_chunked
 from richness._tables.containers import arrow_views
 from richness._tables.containers.labelled_groups import Groups
-from richness._tables.containers.variables import VARIABLE, Found, require, species_name
+from richness._tables.containers.variables import VARIABLE, CountVariables, require, species_name
 from richness._tables.keys import ENTRIES, ROWS, Key, factorize, positional
 from richness._tables.labelling.labels import DatasetLabels
 from richness._tables.pooling.data_kind import is_binary
@@ -30,24 +30,27 @@ from richness._tables.reading.layout import EACH_SAMPLE, Request, as_list, is_wo
 from richness._tables.reading.table_axis import TableAxis
 from richness._tables.table import Chunks, Places, Table
 
-_SEARCHED = 2_000_000
-"""Cells. Among more, a total of the samples must be labelled as one."""
+_MOST_CELLS_SEARCHED = 2_000_000
+"""In an array with more cells, a total of the samples is found only by its label."""
 
 
-def read(array: xr.DataArray, request: Request, groups: Groups, found: Found) -> Table:
+def read(array: xr.DataArray, request: Request, groups: Groups, found: CountVariables) -> Table:
     reader = _Reader(array, request, groups, found)
-    if (trimmed := reader.without_margins()) is not array:
-        with holding_remarks():
+    trimmed = reader.without_sample_totals()
+    if trimmed is not array:
+        with holding_remarks():  # The first reader has already given them.
             reader = _Reader(trimmed, request, groups, found)
-    return reader.sifted(reader.table())
+    return reader.without_species_totals(reader.table())
 
 
 @dataclass
 class _Reader:
+    """Finds an array's species, samples and keys, and then makes the `Table`."""
+
     array: xr.DataArray
     request: Request
     groups: Groups
-    found: Found
+    found: CountVariables
 
     def __post_init__(self) -> None:
         self.has_variables = self.found.are_assemblages
@@ -75,32 +78,33 @@ class _Reader:
         samples = self._samples()
         if self.each_sample and not samples:
             raise refusal("{by:sample} needs to know the samples. Name them with {sample}.")
-        by = {key.name: key for key in self.by + (samples if self.each_sample else [])}
+        by = {key.name: key for key in self.by}
+        if self.each_sample:
+            by |= {sample.name: sample for sample in samples}
         reduced = {dim for source in (*samples, *by.values()) for dim in source.dims}
         kept = [dim for dim in self.dims if dim in by or dim not in reduced]
-        compared = self._compared(kept, samples)
-        if compared and compared[0] not in [*kept, *by]:
+        compared = self._compared_dims(kept, samples)
+        if compared and compared[0] not in [*kept, *by]:  # The samples are to be compared.
             return replace(self, request=replace(self.request, between=[EACH_SAMPLE])).table()
         if self.is_lazy:  # With the assemblages outermost, each one's chunks follow each other.
             self.dims.sort(key=lambda dim: (dim not in kept, dim not in _dims_of(self.by)))
         self.shape = tuple(self.array.sizes[dim] for dim in self.dims)
+        # Keys that are coordinates become new dimensions of the result.
         new = {
-            self._shown(name): self._key(key, sort=True)
+            self._result_name(name): self._key(key, sort=True)
             for name, key in by.items()
             if name not in kept
         }
-        compared = [*map(self._shown, compared)]
-        keys = [*map(self._dimension, kept), *new.values()]
-        coords = self.array.coords.to_dataset().drop_attrs(deep=False)
-        coords = coords.drop_dims([dim for dim in coords.dims if dim not in kept])
-        coords = coords.drop_vars(list(new), errors="ignore")
-        coords = coords.assign_coords({name: _coordinate(key) for name, key in new.items()})
+        compared = [*map(self._result_name, compared)]
+        keys = [*map(self._dimension_key, kept), *new.values()]
         sizes = dict(zip([*kept, *new], map(len, keys), strict=True))
         pooled = [dim for dim in self.dims if dim not in kept and dim not in _dims_of(samples)]
         each_sample = [sample.name for sample in samples] if self.each_sample else []
+        places = [dim for dim in kept if names.is_place(dim) and dim not in compared]
+        chunks = Chunks(self._species_last().data, self.assumed_binary) if self.is_lazy else None
         return Table(
             cells=self._cells,
-            chunks=Chunks(self._arranged().data, self.assumed_binary) if self.is_lazy else None,
+            chunks=chunks,
             species=self._key(self.species),
             samples=partial(self._sample_keys, samples, pooled) if samples else None,
             keys=[
@@ -108,22 +112,13 @@ class _Reader:
                 for dim, key in zip(sizes, keys, strict=True)
             ],
             where=partial(
-                _where, {dim: self.array.get_index(dim) for dim in self._arranged().dims}
+                _where, {dim: self.array.get_index(dim) for dim in self._species_last().dims}
             ),
-            labels=partial(DatasetLabels, sizes=sizes, coords=coords),
+            labels=partial(DatasetLabels, sizes=sizes, coords=self._result_coords(kept, new)),
             places=partial(self._places, samples),
             complete=True,
-            likely_samples=[dim for dim in kept if names.is_place(dim) and dim not in compared][
-                -1:
-            ],
-            ranks=next(
-                (
-                    self._key(coord)
-                    for name, coord in self.array.coords.items()
-                    if names.is_rank(name) and coord.dims == self.species.dims
-                ),
-                None,
-            ),
+            likely_samples=places[-1:],
+            ranks=self._ranks(),
             ignored=self.found.ignored,
             covariates=[
                 self._key(require(self.array, name, "formula"))
@@ -132,79 +127,101 @@ class _Reader:
             ],
         )
 
-    def _shown(self, name: Hashable) -> Hashable:
+    def _result_coords(self, kept: list[Hashable], new: dict[Hashable, Key]) -> xr.Dataset:
+        """The coordinates along the dimensions that are kept, and those of the new dimensions."""
+        coords = self.array.coords.to_dataset().drop_attrs(deep=False)
+        coords = coords.drop_dims([dim for dim in coords.dims if dim not in kept])
+        coords = coords.drop_vars(list(new), errors="ignore")
+        return coords.assign_coords({name: _coordinate(key) for name, key in new.items()})
+
+    def _ranks(self) -> Key | None:
+        for name, coord in self.array.coords.items():
+            if names.is_rank(name) and coord.dims == self.species.dims:
+                return self._key(coord)
+        return None
+
+    def _result_name(self, name: Hashable) -> Hashable:
+        """A GroupBy's key has a temporary name, which the result must not show."""
         return self.groups[name].name if name in self.groups else name
 
     def _places(self, samples: list[xr.DataArray]) -> Places:
-        counts, along = self.found.counts, f"along {show(self.species.name)}"
-        variables = f"in the variable{'s' * (len(counts) > 1)} {list_ends(counts)}"
-        told = f"told apart by {listing(sample.name for sample in samples)}"
+        counts = self.found.counts
+        noun = "variables" if len(counts) > 1 else "variable"
+        in_variables = f"in the {noun} {list_ends(counts)}"
+        told_apart = f"told apart by {listing(sample.name for sample in samples)}"
         if self.found.are_species:
-            return Places(variables, "in those variables", told)
-        return Places(along, variables if counts else "the values", told)
+            return Places(in_variables, "in those variables", told_apart)
+        along = f"along {show(self.species.name)}"
+        return Places(along, in_variables if counts else "the values", told_apart)
 
-    def without_margins(self) -> xr.DataArray:
-        """Without the totals along the other dimensions than the species'."""
+    def without_sample_totals(self) -> xr.DataArray:
+        """The array without the totals along any dimension but that of the species."""
         array = self.array
-        for dim in (dim for dim in self.dims if dim in array.indexes):
+        for dim in self.dims:
+            if dim not in array.indexes or not holds_text(array.get_index(dim).dtype):
+                continue
             labels = array.get_index(dim)
-            is_searched = not self.is_lazy and array.size <= _SEARCHED
-            if holds_text(labels.dtype) and (
-                is_searched or names.mentioning_totals(labels.tolist())
-            ):
-                cells = None
-                if not self.is_lazy:
-                    arranged = dense(array.transpose(..., dim).data)
-                    cells = array_cells(arranged.reshape(-1, len(labels)))
-                is_pivot = "All" in self._key(self.species).labels.tolist()
-                gone = drop_totals.along_axis(
-                    TableAxis(partial(_given, cells), labels, str(dim), False), is_pivot
-                )
-                array = (
-                    array.isel({dim: np.delete(np.arange(len(labels)), gone)}) if gone else array
-                )
+            is_searched = not self.is_lazy and array.size <= _MOST_CELLS_SEARCHED
+            if not is_searched and not names.mentioning_totals(labels.tolist()):
+                continue
+            cells = None
+            if not self.is_lazy:
+                arranged = dense(array.transpose(..., dim).data)
+                cells = array_cells(arranged.reshape(-1, len(labels)))
+            is_pivot = "All" in self._key(self.species).labels.tolist()
+            axis = TableAxis(partial(_constant, cells), labels, str(dim), False)
+            if totals := drop_totals.along_axis(axis, is_pivot):
+                array = array.isel({dim: np.delete(np.arange(len(labels)), totals)})
         return array
 
-    def sifted(self, table: Table) -> Table:
-        """Without the species that are totals, and with doubts of those like measurements."""
+    def without_species_totals(self, table: Table) -> Table:
+        """Leave out the species that are totals, and warn of those that look like measurements."""
         labels, layout = table.species.labels, self.request.layout
         if len(labels) < len(table.species.codes):
             labels = labels[table.species.codes]
         counted = np.flatnonzero(~labels.isin(layout.ignored)) if layout.ignored else None
-
-        def lines() -> TableAxis:
-            kept: Any = slice(None) if counted is None else counted
-            cells = None if self.is_lazy else self._cells[:, kept]
-            return TableAxis(partial(_given, cells), labels[kept], "species", True)
-
-        if gone := drop_totals.along_axis(lines()):
-            counted = np.arange(len(labels)) if counted is None else counted
-            table = exclude_entries(table, np.isin(np.arange(len(labels)), counted[gone]))
-            counted = np.delete(counted, gone)
+        if totals := drop_totals.along_axis(self._species_axis(labels, counted)):
+            if counted is None:
+                counted = np.arange(len(labels))
+            table = exclude_entries(table, np.isin(np.arange(len(labels)), counted[totals]))
+            counted = np.delete(counted, totals)
+        axis = self._species_axis(labels, counted)
         if table.chunks is None:
-            measurements.warn_of_measurements(lines())
+            measurements.warn_of_measurements(axis)
             return table
-        return replace(table, chunks=replace(table.chunks, doubt=partial(_doubt, lines(), counted)))
+        warn_later = partial(_warn_of_non_counts, axis, counted)
+        return replace(table, chunks=replace(table.chunks, warn_of_non_counts=warn_later))
 
-    def _compared(self, kept: list[Hashable], samples: list[xr.DataArray]) -> list[Hashable]:
+    def _species_axis(self, labels: pd.Index[Any], counted: Array | None) -> TableAxis:
+        """The entries at the positions that are `counted`, or all of them."""
+        kept: Any = slice(None) if counted is None else counted
+        cells = None if self.is_lazy else self._cells[:, kept]
+        return TableAxis(partial(_constant, cells), labels[kept], "species", True)
+
+    def _compared_dims(self, kept: list[Hashable], samples: list[xr.DataArray]) -> list[Hashable]:
         """The dimensions of the assemblages along which `.shared` compares them."""
-        between, each = self.request.between, [sample.name for sample in samples]
+        between = self.request.between
+        sample_names = [sample.name for sample in samples]
         if between is None:
             return []
         if between:
-            found = {key.name for key in self.by}
-            named = [require(self.array, n, "between").name for n in between if n != EACH_SAMPLE]
-            word = [EACH_SAMPLE] if EACH_SAMPLE in found else each
-            return [*named, *(word if EACH_SAMPLE in between else ())]
+            named = [name for name in between if name != EACH_SAMPLE]
+            compared = [require(self.array, name, "between").name for name in named]
+            if EACH_SAMPLE in between:
+                is_coordinate = any(key.name == EACH_SAMPLE for key in self.by)
+                compared += [EACH_SAMPLE] if is_coordinate else sample_names
+            return compared
         free = [dim for dim in kept if dim not in self.request.by]
         if self.has_variables and VARIABLE in free:
             return [VARIABLE]
-        if len(free) == 1 or (not free and samples):
-            return free or each
+        if len(free) == 1:
+            return free
+        if not free and samples:
+            return sample_names
         choices = f": one of {listing(free)}" if free else ""
         raise refusal("Name the dimension or coordinate to compare with {between}{}.", choices)
 
-    def _arranged(self) -> xr.Variable:
+    def _species_last(self) -> xr.Variable:
         return self.array.variable.transpose(*self.dims, *self.species.dims)
 
     @cached_property
@@ -212,11 +229,14 @@ class _Reader:
         shape = prod(self.array.sizes[dim] for dim in self.dims), self.species.size
         if self.is_lazy:
             return np.broadcast_to(np.uint8(0), shape)
-        cells = dense(self._arranged().data)
-        in_place = np.may_share_memory(cells, cells[..., :1].reshape(shape[0], min(shape[1], 1)))
-        return array_cells((cells if in_place else narrowed(cells)).reshape(shape))
+        cells = dense(self._species_last().data)
+        first_column = cells[..., :1].reshape(shape[0], min(shape[1], 1))
+        if not np.may_share_memory(cells, first_column):  # Reshaping will copy the cells.
+            cells = narrowed(cells)
+        return array_cells(cells.reshape(shape))
 
     def _is_binary(self) -> bool:
+        """A lazy array is assumed to be binary if it is boolean. Its last task checks that."""
         if not self.is_lazy:
             return is_binary(self._cells)
         self.assumed_binary = self.array.dtype.kind == "b"
@@ -229,8 +249,10 @@ class _Reader:
         dims = [dim for dim in self.array.dims if not (self.has_variables and dim == VARIABLE)]
         keyed = _dims_of([*self.by, *self.declared])
         free = [dim for dim in dims if dim not in keyed and not names.describes_survey(dim)]
-        if len(dims) == 1 or len(free) == 1:
-            return self.array[(free or dims)[0]]
+        if len(free) == 1:
+            return self.array[free[0]]
+        if len(dims) == 1:
+            return self.array[dims[0]]
         if len(dims) == len(free) == 2:
             first, second = (f"{self.array.sizes[dim]:,}" for dim in dims)
             warn(
@@ -249,14 +271,17 @@ class _Reader:
         )
 
     def _samples(self) -> list[xr.DataArray]:
+        """The dimensions or coordinates that identify a sample. There may be none."""
         if self.declared:
             return self.declared
         array, layout, kind = self.array, self.request.layout, self.request.kind
-        usual = [dim for dim in self.dims if names.is_sample(dim)] or [
-            name
-            for name, coord in array.coords.items()
-            if names.is_sample(name) and coord.dims == self.species.dims
-        ]
+        usual = [dim for dim in self.dims if names.is_sample(dim)]
+        if not usual:
+            usual = [
+                name
+                for name, coord in array.coords.items()
+                if names.is_sample(name) and coord.dims == self.species.dims
+            ]
         if usual:
             return [array[name] for name in usual]
         others = [dim for dim in self.dims if not (self.has_variables and dim == VARIABLE)]
@@ -265,13 +290,13 @@ class _Reader:
         if kind == "abundance" or layout.data == "incidence_frequency":
             return []
         keyed = [key.name for key in self.by]
-        others = [dim for dim in others if dim not in keyed and not self._labels_units(dim)]
+        others = [dim for dim in others if dim not in keyed and not self._units_vary_along(dim)]
         if len(others) != 1:
             return []
-        is_incidence = kind or (array.sizes[others[0]] > 1 and self._is_binary())
+        is_incidence = kind == "incidence" or (array.sizes[others[0]] > 1 and self._is_binary())
         return [array[others[0]]] if is_incidence else []
 
-    def _labels_units(self, dim: Hashable) -> bool:
+    def _units_vary_along(self, dim: Hashable) -> bool:
         """Whether `units` has a value for each position of `dim`, which makes them assemblages."""
         units: Any = self.request.layout.units
         if isinstance(units, xr.DataArray):
@@ -285,26 +310,28 @@ class _Reader:
         """A dimension that `by` pools, such as the sites of a region, keeps its samples apart."""
         sources = [*samples, *(self.array[dim] for dim in pooled)]
         return [
-            self._dimension(source.name) if source.name in self.dims else self._key(source)
+            self._dimension_key(source.name) if source.name in self.dims else self._key(source)
             for source in sources
         ]
 
-    def _spread(self, key: Key, dims: tuple[Hashable, ...]) -> Key:
+    def _broadcast_to_rows(self, key: Key, dims: tuple[Hashable, ...]) -> Key:
         """Give a key along some of the dimensions a code for every row."""
         codes = xr.DataArray(key.codes.reshape([self.array.sizes[dim] for dim in dims]), dims=dims)
         spread = codes.expand_dims([dim for dim in self.dims if dim not in dims])
         full = np.broadcast_to(spread.transpose(*self.dims).to_numpy(), self.shape)
         return replace(key, codes=full.ravel(), axis=ROWS)
 
-    def _dimension(self, dim: Hashable) -> Key:
+    def _dimension_key(self, dim: Hashable) -> Key:
         index = self.array.get_index(dim)
-        return self._spread(
-            positional(index if index.nlevels > 1 else index.rename(dim), ROWS), (dim,)
-        )
+        if index.nlevels == 1:
+            index = index.rename(dim)
+        return self._broadcast_to_rows(positional(index, ROWS), (dim,))
 
     def _key(self, source: xr.DataArray, sort: bool = False) -> Key:
         sort = sort and not is_word(source.name, EACH_SAMPLE)
-        if self.is_lazy and is_chunked(source := in_memory(source)):
+        if self.is_lazy:
+            source = in_memory(source)
+        if self.is_lazy and is_chunked(source):
             raise TableError(
                 f"The labels {show(source.name)} decide the shape of the result, but are not "
                 f"computed yet.\nLoad them first, as in data[{source.name!r}].load()."
@@ -323,7 +350,7 @@ class _Reader:
                 f"{show(source.name)} varies along the species and along other dimensions, so it "
                 "can't be a key."
             )
-        return self._spread(key, source.dims)
+        return self._broadcast_to_rows(key, source.dims)
 
 
 def _flat_values(source: xr.DataArray) -> Array:
@@ -332,17 +359,18 @@ def _flat_values(source: xr.DataArray) -> Array:
     return source.to_numpy().ravel()
 
 
-def _given(cells: Array | None) -> Array | None:
+def _constant(cells: Array | None) -> Array | None:
     return cells
 
 
-def _doubt(lines: TableAxis, counted: Array | None, cells: Array) -> None:
-    """By the time that a lazy array's first samples are read, it is too late to leave any out."""
-    lines = replace(lines, source=partial(_given, cells if counted is None else cells[:, counted]))
-    assert lines.cells is not None
-    totals = [each.line for each in drop_totals.find_sums(lines.cells) if each.sure]
-    drop_totals.warn_of_sums(lines, totals)
-    measurements.warn_of_measurements(lines)
+def _warn_of_non_counts(species_axis: TableAxis, counted: Array | None, cells: Array) -> None:
+    """Warn of totals and measurements in a lazy array's first rows. It is too late to drop them."""
+    if counted is not None:
+        cells = cells[:, counted]
+    species_axis = replace(species_axis, source=partial(_constant, cells))
+    totals = [each.line for each in drop_totals.find_sums(cells) if each.sure]
+    drop_totals.warn_of_sums(species_axis, totals)
+    measurements.warn_of_measurements(species_axis)
 
 
 def _where(indexes: dict[Hashable, pd.Index[Any]], row: int, entry: int) -> str:

@@ -1,4 +1,4 @@
-"""Make coordinates of the keys of xarray objects: DataArrays, and the groups of a GroupBy."""
+"""Turn the groups of an xarray GroupBy, and keys that are DataArrays, into coordinates."""
 
 from __future__ import annotations
 
@@ -35,23 +35,30 @@ def with_keys(source: Labelled | Grouped, request: Request) -> tuple[Labelled, R
         nonlocal table
         if isinstance(key, xr.DataArray):
             name = argument if key.name is None else key.name
-            while name in taken or (name in _names(table) and not _is_same(key, table[name])):
+            while name in taken or (
+                name in _reserved_names(table) and not _is_same(key, table[name])
+            ):
                 name = f"{name}_"
             table = table.assign_coords({name: key.reset_coords(drop=True)})
             taken.append(name)
             return name
         if is_grouper(key):
             raise TypeError(f"In xarray, {argument}= takes names and DataArrays.")
-        return next((code for code, each in groups.items() if is_word(key, str(each.name))), key)
+        for coordinate, labels in groups.items():
+            if is_word(key, str(labels.name)):
+                return coordinate
+        return key  # type: ignore[no-any-return]
 
     by = [name_of(key, "by") for key in request.by]
-    between = request.between and [name_of(key, "between") for key in request.between]
+    between = request.between
+    if between is not None:
+        between = [name_of(key, "between") for key in between]
     by = [*(code for code in groups if code not in [*by, *(between or ())]), *by]
     return table, replace(request, by=by, between=between), groups
 
 
-def _names(table: Labelled) -> list[Hashable]:
-    """Those that a key can't take over. It may replace a coordinate that is no dimension."""
+def _reserved_names(table: Labelled) -> list[Hashable]:
+    """The names that a key can't take over. It may replace a coordinate that is no dimension."""
     return [*table.dims, *(table.data_vars if isinstance(table, xr.Dataset) else ())]
 
 
@@ -60,6 +67,7 @@ def _is_same(key: xr.DataArray, other: xr.DataArray) -> bool:
 
 
 def _ungrouped(grouped: Any) -> tuple[Labelled, Groups]:
+    """A GroupBy's object, with a coordinate of codes for each key, and without ungrouped cells."""
     table = grouped._original_obj  # xarray has no public way to ask for it.
     groups: Groups = {}
     for grouper in grouped.groupers:

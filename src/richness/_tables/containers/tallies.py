@@ -1,4 +1,4 @@
-"""Make a table out of a published tally."""
+"""Expand frequency counts, the numbers of species seen once, twice and so on, into a Series."""
 
 from __future__ import annotations
 

@@ -21,7 +21,9 @@ VARIABLE = "variable"
 """The dimension along which a Dataset's variables become assemblages."""
 
 
-class Found(NamedTuple):
+class CountVariables(NamedTuple):
+    """Which variables of a Dataset were counted, and what they stand for."""
+
     counts: list[Hashable]
     """The variables that hold the counts. A DataArray has none."""
     are_species: bool = False
@@ -34,15 +36,17 @@ class Found(NamedTuple):
 
 def as_array(
     source: xr.DataArray | xr.Dataset, request: Request
-) -> tuple[xr.DataArray, Request, Found]:
+) -> tuple[xr.DataArray, Request, CountVariables]:
+    """The counts as one array, and the request for reading that array."""
     layout = request.layout
     if isinstance(source, xr.DataArray):
         if layout.count is not None and layout.count != source.name:
             raise refusal("The values of a DataArray are its counts, so leave {count} out.")
-        return source, request, Found([])
+        return source, request, CountVariables([])
     keys = [*request.by, *(request.between or ()), *as_list(layout.sample)]
     keys += [*request.covariates, *request.outside_covariates]
-    keys += [] if is_list(layout.species) else [layout.species]
+    if not is_list(layout.species):
+        keys.append(layout.species)
     ignored = tuple(name for name in source.data_vars if name in layout.ignored)
     leave_out(ignored, IGNORED)
     source = source.drop_vars([name for name in ignored if name not in keys])
@@ -65,11 +69,15 @@ def as_array(
             listing(chosen),
         )
     leave_out([name for name in source.data_vars if name not in chosen], NOT_NEEDED)
-    found = Found(chosen, bool(species), ignored)
+    found = CountVariables(chosen, bool(species), ignored)
     if species:
         request = replace(request, layout=replace(layout, species=VARIABLE))
     array = source[chosen[0]] if len(chosen) == 1 and not species else _stacked(source[chosen])
     return array, request, found
+
+
+def _is_numeric(variable: xr.DataArray) -> bool:
+    return variable.ndim > 0 and variable.dtype.kind in "biuf"
 
 
 def _stacked(dataset: xr.Dataset) -> xr.DataArray:
@@ -84,14 +92,12 @@ def _species_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
     layout = request.layout
     if is_list(layout.species):
         return [name for name in as_list(layout.species) if name not in layout.ignored]
-    numeric = [
-        n for n, each in dataset.data_vars.items() if each.ndim and each.dtype.kind in "biuf"
-    ]
+    numeric = [name for name, variable in dataset.data_vars.items() if _is_numeric(variable)]
     counts = [name for name in numeric if not names.is_metadata(name)]
     if not is_word(layout.species, VARIABLE) or VARIABLE in dataset.variables:
         if layout.count is not None or species_name(dataset, request) is not None or not counts:
             return []
-        if any(map(names.is_count, counts)) or not _lie_across(dataset, counts, request):
+        if any(map(names.is_count, counts)) or not _variables_are_species(dataset, counts, request):
             return []
     if others := [name for name in numeric if name not in counts]:
         message = say(
@@ -103,8 +109,8 @@ def _species_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
     return counts
 
 
-def _lie_across(dataset: xr.Dataset, counts: list[Hashable], request: Request) -> bool:
-    """Whether the dimensions hold samples, by the evidence that a DataFrame is read by."""
+def _variables_are_species(dataset: xr.Dataset, counts: list[Hashable], request: Request) -> bool:
+    """Whether the variables are species and the dimensions hold samples, judged as for a frame."""
     dims = dataset[counts[0]].dims
     keys: list[Any] = [*request.by, *(request.between or ()), *as_list(request.layout.sample)]
     keyed = {dim for key in keys if key in dataset.coords for dim in dataset[key].dims}
@@ -114,18 +120,21 @@ def _lie_across(dataset: xr.Dataset, counts: list[Hashable], request: Request) -
         return False
     side = taxa.side_by_labels(dataset.get_index(dims[0]), counts)
     has_places = any(map(names.is_place, dataset.variables))
-    if side is None and not (keyed or has_places):
-        warn(
-            say(
-                "Nothing says where the species are, so they were read along {}, with each "
-                "variable an assemblage. Confirm that with {species}, or say {} if each variable "
-                "is a species.",
-                show(dims[0]),
-                Option("species", VARIABLE),
-                species=dims[0],
-            )
+    if side is not None:
+        return side == "columns"
+    if keyed or has_places:
+        return True
+    warn(
+        say(
+            "Nothing says where the species are, so they were read along {}, with each "
+            "variable an assemblage. Confirm that with {species}, or say {} if each variable "
+            "is a species.",
+            show(dims[0]),
+            Option("species", VARIABLE),
+            species=dims[0],
         )
-    return side == "columns" or (side is None and bool(keyed or has_places))
+    )
+    return False
 
 
 def _count_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
@@ -134,9 +143,9 @@ def _count_variables(dataset: xr.Dataset, request: Request) -> list[Hashable]:
     found = {
         name: variable.ndim
         for name, variable in dataset.data_vars.items()
-        if variable.ndim and dims <= set(variable.dims) and variable.dtype.kind in "biuf"
+        if _is_numeric(variable) and dims <= set(variable.dims)
     }
-    # A trait has one value a species, and counts may have more.
+    # Beside variables of several dimensions, one of a single dimension is a trait of the species.
     counts = [name for name, ndim in found.items() if ndim > 1] or list(found)
     usual = [name for name in counts if names.is_count(name) and not names.could_be_a_sample(name)]
     counts = usual if len(usual) == 1 else counts
@@ -167,11 +176,12 @@ def species_name(source: xr.DataArray | xr.Dataset, request: Request) -> Hashabl
     dims = [dim for dim in source.dims if names.is_species(dim)]
     if len(dims) > 1:
         raise refusal("Which of {} are the species? Name it with {species}.", listing(dims))
-    coords = [name for name, c in source.coords.items() if c.ndim == 1 and names.is_species(name)]
+    coords = [name for name in source.coords if source[name].ndim == 1 and names.is_species(name)]
     return next(iter(dims + coords), None)
 
 
 def require(source: xr.DataArray | xr.Dataset, name: Any, argument: str) -> xr.DataArray:
+    """The dimension or coordinate that an argument names, or an error that lists them all."""
     try:
         if isinstance(name, str) or name in source.dims or name in source.coords:
             found: xr.DataArray = source[name]

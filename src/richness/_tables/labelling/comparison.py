@@ -1,4 +1,4 @@
-"""Which assemblages are compared, and the labels of the results."""
+"""Choose the pairs or groups of assemblages to compare, and label the results."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ PairChoice: TypeAlias = 'Literal["all", "consecutive"] | Iterable[tuple[Hashable
 
 
 def pair_choice(choice: Any) -> PairChoice:
-    """Check the `pairs` argument, and make a list of what could be read only once."""
+    """Check the `pairs` argument, and turn an iterator into a list that can be read again."""
     if is_word(choice, "all") or is_word(choice, "consecutive"):
         return "all" if choice == "all" else "consecutive"
     listed = list(choice) if isinstance(choice, Iterable) else [choice]
@@ -39,6 +39,8 @@ def pair_choice(choice: Any) -> PairChoice:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A community whose assemblages are sorted into groups, to be compared within each."""
+
     community: Community
     groups: Array
     """The group of each assemblage. Only those of one group are compared."""
@@ -51,33 +53,38 @@ class Comparison:
     """Whether the first of a pair should be the earlier."""
 
     @cached_property
-    def _named(self) -> Key:
-        """The same with one level, and one code for each distinct label."""
+    def _flat_members(self) -> Key:
+        """`members` with one level, and one code for each distinct label."""
         return factorize(self.members.labels.to_flat_index(), None, ROWS).take(self.members.codes)
 
     def pairs(
         self, choice: PairChoice, n_methods: int, fraction: PerAssemblage | None = None
     ) -> tuple[Pairs, Labels]:
+        """The totals of the chosen pairs, and their labels."""
         a, b, _, labels = self.rows(choice, n_methods)
-        used = np.zeros(len(self.groups) + 1, bool)
+        used = np.zeros(len(self.groups) + 1, bool)  # The last is for the position −1.
         used[a] = used[b] = True
         fractions = self.community.fraction(fraction, used[:-1])
         return Pairs.pick(self.community.assemblages, a, b, fractions), labels
 
     def rows(self, choice: PairChoice, n_methods: int) -> tuple[Array, Array, Array, Labels]:
-        """Each pair's assemblages, with −1 for one that the table lacks; its group; the labels."""
+        """The pairs' first assemblages, their second assemblages, their groups and their labels.
+
+        An assemblage that the table lacks has the position −1.
+        """
+        members = self._flat_members
         if is_word(choice, "all") or is_word(choice, "consecutive"):
-            self._warn_of_loners()
-            a, b = self._all(n_methods) if is_word(choice, "all") else self._consecutive()
-            groups, codes = self.groups[a], (self._named.codes[a], self._named.codes[b])
+            self._warn_of_unpaired()
+            a, b = self._all_pairs(n_methods) if choice == "all" else self._consecutive_pairs()
+            groups, codes_a, codes_b = self.groups[a], members.codes[a], members.codes[b]
         else:
-            groups, codes = self._listed(choice, n_methods)
-            a, b = (self._find(groups, side) for side in codes)
-        parts = [(self._named.labels.rename(name), c) for name, c in zip("ab", codes, strict=True)]
-        if (index := self.labels.index) is not None:
-            parts.insert(
-                0, (index.set_names([free_name(n, ["a", "b"]) for n in index.names]), groups)
-            )
+            groups, codes_a, codes_b = self._listed_pairs(choice, n_methods)
+            a, b = self._find_assemblages(groups, codes_a), self._find_assemblages(groups, codes_b)
+        parts = [(members.labels.rename("a"), codes_a), (members.labels.rename("b"), codes_b)]
+        index = self.labels.index
+        if index is not None:
+            names = [free_name(name, ["a", "b"]) for name in index.names]
+            parts.insert(0, (index.set_names(names), groups))
         return a, b, groups, self.labels.of_pairs(index_of(parts))
 
     def groups_of_members(self) -> tuple[Members, Array]:
@@ -85,32 +92,41 @@ class Comparison:
         rows = self.community.present
         return Members.pick(self.community.assemblages, rows), self.groups[rows]
 
-    def _all(self, n_methods: int) -> tuple[Array, Array]:
-        """In the order of SciPy's condensed distance matrices."""
-        levels = levels_of(self.members) if self.looks_forward else []
-        timed = [_in_order(k, found) for k in levels if (found := chronology(k.labels)).is_time]
-        order = np.lexsort((*reversed(timed), self.groups))
-        own = np.arange(len(order))
-        later = np.cumsum(np.bincount(self.groups))[self.groups[order]] - own - 1
-        check_size(int(later.sum()), n_methods)
-        second = np.arange(later.sum()) - np.repeat(np.cumsum(later) - later - own - 1, later)
-        return np.repeat(order, later), order[second]
+    def _all_pairs(self, n_methods: int) -> tuple[Array, Array]:
+        """Every pair within each group, in the order of SciPy's condensed distance matrices."""
+        time_ranks = []
+        if self.looks_forward:
+            for level in levels_of(self.members):
+                found = chronology(level.labels)
+                if found.is_time:
+                    time_ranks.append(_time_ranks(level, found))
+        order = np.lexsort((*reversed(time_ranks), self.groups))
+        # In that order, each assemblage is paired with all the later ones of its group.
+        position = np.arange(len(order))
+        group_end = np.cumsum(np.bincount(self.groups))[self.groups[order]]
+        n_later = group_end - position - 1
+        check_size(int(n_later.sum()), n_methods)
+        first_pair = np.cumsum(n_later) - n_later
+        second = np.arange(n_later.sum()) - np.repeat(first_pair - position - 1, n_later)
+        return np.repeat(order, n_later), order[second]
 
-    def _consecutive(self) -> tuple[Array, Array]:
+    def _consecutive_pairs(self) -> tuple[Array, Array]:
+        """Each assemblage with the next of its group. One with a blank label has no neighbour."""
         levels = levels_of(self.members)
-        ranks = (_in_order(k, chronology(k.labels)) for k in reversed(levels))
+        ranks = [_time_ranks(level, chronology(level.labels)) for level in reversed(levels)]
         order = np.lexsort((*ranks, self.groups))
-        order = order[
-            ~np.any([np.asarray(k.labels.isna())[k.codes] for k in levels], axis=0)[order]
-        ]
-        within = np.diff(self.groups[order]) == 0
-        return order[:-1][within], order[1:][within]
+        blanks = [np.asarray(level.labels.isna())[level.codes] for level in levels]
+        has_blank = np.any(blanks, axis=0)
+        order = order[~has_blank[order]]
+        in_same_group = np.diff(self.groups[order]) == 0
+        return order[:-1][in_same_group], order[1:][in_same_group]
 
-    def _listed(self, listed: Any, n_methods: int) -> tuple[Array, tuple[Array, Array]]:
+    def _listed_pairs(self, listed: Any, n_methods: int) -> tuple[Array, Array, Array]:
+        """The user's pairs in every group: their groups, and the codes of their two labels."""
         check_size(len(listed) * self.n_groups, n_methods)
         listed = listed if len(self.groups) else []
         wanted = pd.Index([label for pair in listed for label in pair], tupleize_cols=False)
-        codes = self._named.labels.get_indexer(wanted)
+        codes = self._flat_members.labels.get_indexer(wanted)
         if (codes < 0).any():
             raise refusal(
                 "{pairs} names {}, but the labels are {}.",
@@ -118,45 +134,44 @@ class Comparison:
                 listing(self.members.labels),
             )
         a, b = np.tile(codes.reshape(-1, 2).T, self.n_groups)
-        return np.repeat(np.arange(self.n_groups), len(listed)), (a, b)
+        return np.repeat(np.arange(self.n_groups), len(listed)), a, b
 
-    def _find(self, groups: Array, codes: Array) -> Array:
+    def _find_assemblages(self, groups: Array, codes: Array) -> Array:
         """The assemblage with each group and label, or −1 if the table has none."""
-        present = pd.Index(self.groups * len(self._named) + self._named.codes)
+        present = pd.Index(self.groups * len(self._flat_members) + self._flat_members.codes)
         if not present.is_unique:
-            repeated = self._named.labels[self._named.codes[present.duplicated()]].unique()
+            repeated = self._flat_members.labels[
+                self._flat_members.codes[present.duplicated()]
+            ].unique()
             raise TableError(f"Several assemblages are labelled {listing(repeated)}. Rename them.")
-        return np.asarray(present.get_indexer(pd.Index(groups * len(self._named) + codes)))
+        return np.asarray(present.get_indexer(pd.Index(groups * len(self._flat_members) + codes)))
 
-    def _warn_of_loners(self) -> None:
+    def _warn_of_unpaired(self) -> None:
         alone = np.flatnonzero(np.bincount(self.groups, minlength=self.n_groups) < 2)
         if len(alone):
             names = first_few((self.labels.name(int(group)) for group in alone), len(alone))
             warn(f"There are fewer than two assemblages, and so no pair, in {names}.")
 
 
-def _in_order(level: Key, found: Chronology) -> Array:
+def _time_ranks(level: Key, found: Chronology) -> Array:
     """Each position's rank along a sorted level, in time where that is known."""
-    labels = level.labels
-    ranks, _, is_sure = found
-    if not is_sure:
-        advice = say("If it is another, give each earlier and later one with {pairs}.")
-        warn(
-            say(
-                "The order in time was taken to be {}. {}",
-                listing(labels if ranks is None else labels[np.argsort(ranks)]),
-                dates.ambiguity(labels) if dates.readings(labels) else advice,
-            )
-        )
+    labels, ranks = level.labels, found.ranks
+    if not found.is_sure:
+        if dates.readings(labels):
+            advice = dates.ambiguity(labels)
+        else:
+            advice = say("If it is another, give each earlier and later one with {pairs}.")
+        in_order = labels if ranks is None else labels[np.argsort(ranks)]
+        warn(say("The order in time was taken to be {}. {}", listing(in_order), advice))
     return level.codes if ranks is None else ranks[level.codes]
 
 
 def compare(community: Community, between_is_named: bool) -> Comparison:
-    keys, units = (
-        [replace(key, axis=ROWS) for key in community.grouping.keys],
-        community.assemblages.units,
-    )
-    compared, held = ([key for key in keys if key.compared == side] for side in (True, False))
+    """Group the assemblages by the keys that are not compared."""
+    units = community.assemblages.units
+    keys = [replace(key, axis=ROWS) for key in community.grouping.keys]
+    compared = [key for key in keys if key.compared]
+    group_keys = [key for key in keys if not key.compared]
     if not compared:
         raise refusal("{by} leaves nothing to compare. Name what to compare with {between}.")
     if not between_is_named and units is not None and units.max(initial=0) == 1:
@@ -165,12 +180,13 @@ def compare(community: Community, between_is_named: bool) -> Comparison:
             "samples would be compared.\nName the key that groups them with {between}, "
             "or give {units} if the counts are incidence frequencies."
         )
-    members, flags = join(compared), [key.compared for key in keys]
-    if held:
-        groups = join(held, sort=True)
-        labels = community.labels.of_groups(groups.labels, flags)
+    members = join(compared)
+    is_compared = [key.compared for key in keys]
+    if group_keys:
+        groups = join(group_keys, sort=True)
+        labels = community.labels.of_groups(groups.labels, is_compared)
         return Comparison(community, groups.codes, len(groups), labels, members)
     if len(members.codes) == 1:
         raise TableError(f"There is nothing to compare {listing(members.labels)} with.")
-    labels = community.labels.of_groups(None, flags)
+    labels = community.labels.of_groups(None, is_compared)
     return Comparison(community, np.zeros(len(members.codes), np.intp), 1, labels, members)

@@ -1,4 +1,4 @@
-"""Any result as one flat table."""
+"""Turn a pandas, xarray or dask result into one flat DataFrame."""
 
 from __future__ import annotations
 
@@ -8,12 +8,18 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from richness._tables.labelling.labels import free_name
+
 _FIGURES = {"observed", "estimate", "se", "lower", "upper", "n", "n_a", "coverage"}
 _FIGURES |= {"estimate_a", "coefficient"}
+"""The columns that a result's figures can start with. Any column before them is a key."""
 
 
 def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFrame, list[Any]]:
-    """The rows, and which columns are their keys."""
+    """The result's rows, and the names of the columns that are their keys.
+
+    The result must have the `needed` columns. `source` names what gives them, for the error.
+    """
     if hasattr(type(result), "compute"):
         result = result.compute()
     if isinstance(result, xr.Dataset):
@@ -33,10 +39,12 @@ def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFra
 
 def _of_dataset(result: xr.Dataset) -> tuple[pd.DataFrame, list[Any]]:
     dims = list(next(iter(result.data_vars.values())).dims)
-    inner = ["n", "point"] if "n" in result.coords else []
-    keys = [
-        dim for dim in dims if dim not in inner and not (dim == "pair" and "a" in result.coords)
-    ]
+    not_keys = []
+    if "n" in result.coords:  # The points of a curve.
+        not_keys += ["n", "point"]
+    if "a" in result.coords:  # A pair's keys are its coordinates a and b.
+        not_keys.append("pair")
+    keys = [dim for dim in dims if dim not in not_keys]
     keys += [name for name in ("a", "b", "method", "order", "measure") if name in result.coords]
     frame = result.to_dataframe(dims) if dims else result.expand_dims("all").to_dataframe()
     stacked = [
@@ -47,16 +55,20 @@ def _of_dataset(result: xr.Dataset) -> tuple[pd.DataFrame, list[Any]]:
 
 
 def _of_frame(result: pd.DataFrame) -> tuple[pd.DataFrame, list[Any]]:
-    first = next((i for i, name in enumerate(result.columns) if name in _FIGURES), 0)
-    if first and result.index.names == [None]:
-        return result.reset_index(drop=True), list(result.columns[:first])
-    names: list[Any] = [
-        f"assemblage{i or ''}" if name is None else f"{name}_" if name in result else name
-        for i, name in enumerate(result.index.names)
-    ]
-    keys = [name for name in names if name != "n"] + list(result.columns[:first])
+    first_figure = next((i for i, name in enumerate(result.columns) if name in _FIGURES), 0)
+    key_columns = list(result.columns[:first_figure])
+    if key_columns and result.index.names == [None]:
+        return result.reset_index(drop=True), key_columns
+    names: list[Any] = []
+    for level, name in enumerate(result.index.names):
+        if name is None:
+            names.append(f"assemblage{level}" if level else "assemblage")
+        else:
+            names.append(free_name(name, result.columns))
+    keys = [name for name in names if name != "n"] + key_columns
     return result.rename_axis(index=names).reset_index(), keys
 
 
 def varying(frame: pd.DataFrame, keys: Sequence[Any]) -> list[Any]:
+    """The keys that have more than one label."""
     return [key for key in keys if frame[key].nunique(dropna=False) > 1]

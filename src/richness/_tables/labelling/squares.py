@@ -1,4 +1,4 @@
-"""One measure of pairs as a square table."""
+"""Arrange one measure of pairs as a square table, like a distance matrix."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from richness._base import memory
 from richness._base.problems import listing, warn
 from richness._tables.labelling.rows import flatten, varying
 
-_OTHER_WAY = {"f12": "f21", "f21": "f12", "lost": "gained", "gained": "lost"}
-_LIMITS = {"lower": "upper", "upper": "lower"}
-_VALUES = ("observed", "estimate", "ratio", "lower", "upper")
+_OPPOSITE_MEASURE = {"f12": "f21", "f21": "f12", "lost": "gained", "gained": "lost"}
+_OPPOSITE_LIMIT = {"lower": "upper", "upper": "lower"}
+_VALUE_COLUMNS = ("observed", "estimate", "ratio", "lower", "upper")
 
 
 def square(
@@ -64,9 +64,8 @@ def square(
     elif isinstance(result, xr.DataArray):
         result = result.to_dataset(name=column)
     whole, keys = flatten(result, ["a", "b"], "a method for pairs")
-    column = (
-        "ratio" if column == "estimate" and column not in whole and "ratio" in whole else column
-    )
+    if column == "estimate" and column not in whole and "ratio" in whole:
+        column = "ratio"
     if column not in whole:
         raise ValueError(f"The result has no column {column!r}, but {listing(whole.columns, 20)}.")
     frame = _selected(whole, labels)
@@ -83,11 +82,11 @@ def square(
     memory.require(8 * len(names) ** 2, f"A square of {len(names):,} assemblages", "Use fewer.")
     a, b = codes.reshape(-1, 2).T
     cells = np.full((len(names), len(names)), np.nan)
-    cells[b, a] = _other_way(whole, frame, column, labels)
+    cells[b, a] = _reversed_pairs(whole, frame, column, labels)
     cells[a, b] = frame[column]
-    np.fill_diagonal(
-        cells, float(_is_one_for_equals(frame, column)) if diagonal is None else diagonal
-    )
+    if diagonal is None:
+        diagonal = 1.0 if _is_one_for_equals(frame, column) else 0.0
+    np.fill_diagonal(cells, diagonal)
     index = pd.Index(list(names), tupleize_cols=False)
     return pd.DataFrame(cells, index, index)
 
@@ -113,9 +112,10 @@ def _measure(frame: pd.DataFrame) -> str:
     return str(frame["measure"].iloc[0]) if "measure" in frame else ""
 
 
-def _other_way(
+def _reversed_pairs(
     whole: pd.DataFrame, frame: pd.DataFrame, column: str, labels: dict[str, Any]
 ) -> Any:
+    """The figure of each pair (b, a), where `frame` has the chosen rows of the `whole` result."""
     measure, is_ratio = _measure(frame), "ratio" in frame
     is_change = "observed" in frame and not {"coverage", "n_a"} & set(frame)
     if is_change and not measure and not frame["observed"].dropna().between(0, 1).all():
@@ -123,24 +123,27 @@ def _other_way(
             "The measure was selected away, so each figure was mirrored. That is wrong for lost, "
             'gained and net: give the whole result, with measure="lost" or the like.'
         )
-    if measure in _OTHER_WAY:
-        if _OTHER_WAY[measure] not in set(whole["measure"]):
+    if measure in _OPPOSITE_MEASURE:
+        if _OPPOSITE_MEASURE[measure] not in set(whole["measure"]):
             return np.nan
-        return _selected(whole, labels | {"measure": _OTHER_WAY[measure]})[column]
-    if column in _VALUES and (is_ratio or measure == "net"):
-        values = frame.get(_LIMITS.get(column, column), np.nan)
+        return _selected(whole, labels | {"measure": _OPPOSITE_MEASURE[measure]})[column]
+    if column in _VALUE_COLUMNS and (is_ratio or measure == "net"):
+        values = frame.get(_OPPOSITE_LIMIT.get(column, column), np.nan)
         return 1 / values if is_ratio else -values
-    if column.endswith(("_a", "_b")):
-        return frame.get(column[:-1] + "ab"[column[-1] == "a"], np.nan)
-    return frame.get(_OTHER_WAY.get(column, column), np.nan)
+    if column.endswith("_a"):
+        return frame.get(column.removesuffix("_a") + "_b", np.nan)
+    if column.endswith("_b"):
+        return frame.get(column.removesuffix("_b") + "_a", np.nan)
+    return frame.get(_OPPOSITE_MEASURE.get(column, column), np.nan)
 
 
 def _is_one_for_equals(frame: pd.DataFrame, column: str) -> bool:
+    """Whether the figure is 1, and not 0, for an assemblage paired with itself."""
     if "ratio" in frame:
-        return column in (*_VALUES, "p", "p_adjusted")
-    return column in _VALUES and (is_similarity(frame) or _measure(frame) == "beta")
+        return column in (*_VALUE_COLUMNS, "p", "p_adjusted")
+    return column in _VALUE_COLUMNS and (is_similarity(frame) or _measure(frame) == "beta")
 
 
 def is_similarity(frame: pd.DataFrame) -> bool:
-    """Shared species are observed in whole numbers."""
+    """Whether a result of pairs holds similarities. Numbers of shared species are integers."""
     return "n_a" in frame and "observed" in frame and frame["observed"].dtype.kind == "f"

@@ -1,1 +1,1 @@
-"""From a formula and what is known of the assemblages, to a fitted model."""
+"""Parse a regression's formula, collect its variables, and fit it."""

@@ -1,4 +1,4 @@
-"""The arithmetic that a formula may hold. It is worked out here, and never run as code."""
+"""Evaluate the arithmetic that a formula may hold, without ever running it as code."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ _OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
     ast.Pow: np.power,
     ast.USub: np.negative,
 }
-_REFERENCE = ("Treatment", "contr.treatment")
+_TREATMENT_FUNCTIONS = ("Treatment", "contr.treatment")
 
 
 @dataclass(frozen=True)
@@ -54,50 +54,56 @@ class Expression:
 
     @classmethod
     def parse(cls, text: str) -> Expression:
+        # Names between backticks are no Python, so aliases stand in for them.
         quoted = {f"_quoted{i}": name for i, name in enumerate(re.findall("`([^`]*)`", text))}
         aliases = iter(quoted)
         tree = ast.parse(re.sub("`[^`]*`", lambda _: next(aliases), text), mode="eval").body
-        found = _names(tree.args[0] if _is_category(tree) else tree)  # type: ignore[attr-defined]
+        found = _variable_names(tree.args[0] if _is_category(tree) else tree)  # type: ignore[attr-defined]
+        functions = ", ".join(name for name in _FUNCTIONS if name != "I")
         if not found:
             raise ValueError(
                 f"A formula can't hold {show(text)}. It takes names, + - * / and ** inside "
-                f'I(), C(name) or C(name, "reference"), and {", ".join([*_FUNCTIONS][:-1])}.\n'
+                f'I(), C(name) or C(name, "reference"), and {functions}.\n'
                 "Put a name that has spaces or signs between backticks."
             )
         return cls(text, tree, {name: quoted.get(name, name) for name in found})
 
     def value(self, columns: Columns) -> Column:
-        """Numbers, or categories."""
+        """The factor's value in each assemblage, as floats or as categories."""
         tree: Any = self.tree
         if not _is_category(tree):
-            return self._value(tree, columns)  # type: ignore[no-any-return]
-        column = self._value(tree.args[0], columns, as_written=True)
+            return self._evaluate(tree, columns)  # type: ignore[no-any-return]
+        column = self._evaluate(tree.args[0], columns, as_written=True)
         column = column.astype("category").cat.remove_unused_categories()
         levels = column.cat.categories.tolist()
-        for wanted in _reference(tree):
-            first = [each for each in levels if each == wanted or str(each) == str(wanted)][:1]
-            if not first:
+        for wanted in _reference_levels(tree):
+            matches = [each for each in levels if each == wanted or str(each) == str(wanted)]
+            if not matches:
                 raise TableError(
                     f"{self.text} names {show(wanted)}, but the levels are {listing(levels)}."
                 )
-            levels = list(dict.fromkeys([*first, *levels]))
+            levels = list(dict.fromkeys([matches[0], *levels]))
         return column.cat.reorder_categories(levels)  # type: ignore[no-any-return]
 
-    def _value(self, node: Any, columns: Columns, as_written: bool = False) -> Any:
+    def _evaluate(self, node: Any, columns: Columns, as_written: bool = False) -> Any:
         if isinstance(node, ast.Constant):
             return np.float64(node.value)  # type: ignore[arg-type]
-        if name := _dotted(node):
+        if name := _dotted_name(node):
             column = columns[self.names[name]]
-            return column if as_written else _typed(column)
-        operands = [self._value(each, columns) for each in _operands(node)]
-        if words := [each.name for each in operands if each.dtype == "category"]:
-            raise TableError(f"{self.text} needs numbers, but {show(words[0])} holds categories.")
-        is_call = isinstance(node, ast.Call)
-        return (_FUNCTIONS[_called(node)] if is_call else _OPERATORS[type(node.op)])(*operands)
+            return column if as_written else _as_numbers_or_categories(column)
+        operands = [self._evaluate(each, columns) for each in _operands(node)]
+        for operand in operands:
+            if operand.dtype == "category":
+                raise TableError(
+                    f"{self.text} needs numbers, but {show(operand.name)} holds categories."
+                )
+        if isinstance(node, ast.Call):
+            return _FUNCTIONS[_function_name(node)](*operands)
+        return _OPERATORS[type(node.op)](*operands)
 
 
-def _typed(written: Column) -> Column:
-    """Dates become years, so that a slope is a change a year."""
+def _as_numbers_or_categories(written: Column) -> Column:
+    """Dates and durations become years, so that a slope is the change in a year."""
     if len(dates.readings(written)) > 1:
         raise TableError(dates.ambiguity(written))
     column: pd.Series[Any] = dates.as_scale(written)
@@ -110,9 +116,8 @@ def _typed(written: Column) -> Column:
     if column.dtype.kind == "M":
         times = pd.DatetimeIndex(column)
         days = times.day_of_year - 1 + (times - times.normalize()) / pd.Timedelta(days=1)
-        return pd.Series(
-            times.year + days / (365 + times.is_leap_year), column.index, name=column.name
-        )
+        days_in_year = np.where(times.is_leap_year, 366, 365)
+        return pd.Series(times.year + days / days_in_year, column.index, name=column.name)
     if column.dtype.kind == "m":
         return pd.to_timedelta(column).dt.total_seconds() / (365.25 * 86_400)
     if column.dtype.kind in "iuf":
@@ -120,46 +125,67 @@ def _typed(written: Column) -> Column:
     return column.astype("category").cat.remove_unused_categories()
 
 
-def _dotted(node: ast.AST) -> str:
-    """A name, which may have dots as R's do."""
-    if isinstance(node, ast.Attribute) and (start := _dotted(node.value)):
+def _dotted_name(node: ast.AST) -> str:
+    """The name that a node is, which may have dots as in R. It is empty for other nodes."""
+    if isinstance(node, ast.Attribute) and (start := _dotted_name(node.value)):
         return f"{start}.{node.attr}"
     return node.id if isinstance(node, ast.Name) else ""
 
 
-def _called(node: ast.AST) -> str:
-    return _dotted(node.func).removeprefix("np.") if isinstance(node, ast.Call) else ""
+def _function_name(node: ast.AST) -> str:
+    return _dotted_name(node.func).removeprefix("np.") if isinstance(node, ast.Call) else ""
 
 
 def _operands(node: ast.AST) -> list[ast.expr]:
-    """None unless it is an operation that is allowed."""
+    """The operands of an operation that is allowed. Any other node has none."""
     if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
         return [node.left, node.right]
     if isinstance(node, ast.UnaryOp) and type(node.op) in _OPERATORS:
         return [node.operand]
-    if isinstance(node, ast.Call) and _called(node) in _FUNCTIONS and not node.keywords:
-        return node.args if len(node.args) == 1 and _names(node.args[0]) else []
+    if isinstance(node, ast.Call) and _function_name(node) in _FUNCTIONS and not node.keywords:
+        return node.args if len(node.args) == 1 and _variable_names(node.args[0]) else []
     return []
 
 
-def _names(node: ast.AST) -> list[str] | None:
-    """The variables of some arithmetic, or None if it is anything else."""
+def _variable_names(node: ast.AST) -> list[str] | None:
+    """The variables of some arithmetic, or None if the node is anything else."""
     if isinstance(node, ast.Constant):
-        return [] if type(node.value) in (int, float) and abs(node.value) < 1e300 else None  # type: ignore[arg-type]
-    if name := _dotted(node):
+        return [] if _is_ordinary_number(node.value) else None
+    if name := _dotted_name(node):
         return [name]
-    parts = [*map(_names, _operands(node))]
-    return None if not parts or None in parts else [name for part in parts for name in part or ()]
+    operands = _operands(node)
+    if not operands:
+        return None
+    found = []
+    for operand in operands:
+        names = _variable_names(operand)
+        if names is None:
+            return None
+        found += names
+    return found
+
+
+def _is_ordinary_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300
 
 
 def _is_category(node: Any) -> bool:
-    return _called(node) in ("C", "factor") and bool(node.args) and None not in _reference(node)
+    """Whether a node is a valid call of ``C`` or ``factor``."""
+    if _function_name(node) not in ("C", "factor") or not node.args:
+        return False
+    return None not in _reference_levels(node)
 
 
-def _reference(call: ast.Call) -> list[object]:
-    """What ``C(name, "level")`` or ``C(name, Treatment("level"))`` gives after the name."""
+def _reference_levels(call: ast.Call) -> list[object]:
+    """The level in ``C(name, "level")`` or ``C(name, Treatment("level"))``, in a list.
+
+    The list is empty for ``C(name)``, and holds None if the arguments are anything else.
+    """
     given: list[Any] = [*call.args[1:], *(each.value for each in call.keywords)]
-    if len(given) == 1 and _called(given[0]) in _REFERENCE:
+    if len(given) == 1 and _function_name(given[0]) in _TREATMENT_FUNCTIONS:
         given = [*given[0].args, *(each.value for each in given[0].keywords)]
-    is_one = len(given) == 1 and isinstance(given[0], ast.Constant)
-    return [given[0].value] if is_one else [None] * len(given)
+    if not given:
+        return []
+    if len(given) == 1 and isinstance(given[0], ast.Constant):
+        return [given[0].value]
+    return [None]

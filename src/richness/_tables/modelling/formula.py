@@ -1,9 +1,10 @@
-"""A model's formula, and its design matrix. formulaic reads the terms, and codes categories."""
+"""Parse a formula and make its design matrix. formulaic reads the terms and codes categories."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,71 +12,86 @@ import pandas as pd
 from richness._base.problems import TableError, listing, needs, show
 from richness._tables.modelling.expressions import Expression
 
-LONGEST = 2_000
-MOST_TERMS = 500
+MOST_CHARACTERS = 2_000
+MOST_COEFFICIENTS = 500
+"""The most that one term may have."""
 
 
 def _without_calls(text: str) -> str:
-    """Without what is inside a function's brackets, where a power is arithmetic."""
-    depths, kept = [False], []
+    """Blank out what is inside a function's brackets, where a power is arithmetic."""
+    is_in_call = [False]  # One entry for each bracket that is open, and one for the outside.
+    kept = []
     for before, letter in zip(f" {text}", text, strict=False):
         if letter in "({":
-            depths.append(depths[-1] or letter == "{" or before.isalnum())
-        kept.append(" " if depths[-1] else letter)
-        if letter in ")}" and len(depths) > 1:
-            depths.pop()
+            is_in_call.append(is_in_call[-1] or letter == "{" or before.isalnum())
+        kept.append(" " if is_in_call[-1] else letter)
+        if letter in ")}" and len(is_in_call) > 1:
+            is_in_call.pop()
     return "".join(kept)
+
+
+def _check_operators(text: str) -> None:
+    """Refuse what formulaic would misread, or would take very long to expand."""
+    unquoted = "".join(text.strip().removeprefix("~").split("`")[::2])
+    if "|" in unquoted or "~" in unquoted:
+        raise ValueError(
+            f"Give only the fixed terms on the right of ~, not {show(text)}. The response is "
+            "always diversity, and cluster= allows for repeated surveys."
+        )
+    if unquoted.count("*") > 12 or re.search(r"(\*\*|\^)[\s(]*([5-9]|\d\d)", unquoted):
+        raise ValueError(f"The formula {show(text)} has too many interactions, or a power above 4.")
+    if power := re.search(r"([\w.]+)\s*(\*\*|\^)\s*(\d)", _without_calls(unquoted)):
+        raise ValueError(f"In a formula, write a power as I({power[1]}**{power[3]}).")
+
+
+def _factors_of(term: Any, text: str) -> list[Expression]:
+    """The factors of one of formulaic's terms. `text` is the whole formula."""
+    factors = []
+    for factor in term.factors:
+        if factor.eval_method.value == "lookup":
+            factors.append(Expression.named(factor.expr))
+        elif factor.eval_method.value == "python":
+            factors.append(Expression.parse(factor.expr))
+        elif factor.expr != "1":
+            raise ValueError(f"In the formula {show(text)}, put arithmetic inside I().")
+    return factors
 
 
 @dataclass(frozen=True)
 class Formula:
     terms: list[list[Expression]]
-    """The factors of each. The intercept has none."""
+    """The factors of each term. The intercept has none."""
 
     @classmethod
     def parse(cls, text: str) -> Formula:
-        if not isinstance(text, str) or not text.strip() or len(text) > LONGEST:
+        if not isinstance(text, str) or not text.strip() or len(text) > MOST_CHARACTERS:
             raise ValueError(f'formula must be a line such as "habitat + year", not {show(text)}.')
         with needs("regress", "Regression"):
             import formulaic
-        outside = "".join(text.strip().removeprefix("~").split("`")[::2])
-        if "|" in outside or "~" in outside:
-            raise ValueError(
-                f"Give only the fixed terms on the right of ~, not {show(text)}. The response is "
-                "always diversity, and cluster= allows for repeated surveys."
-            )
-        if outside.count("*") > 12 or re.search(r"(\*\*|\^)[\s(]*([5-9]|\d\d)", outside):
-            raise ValueError(
-                f"The formula {show(text)} has too many interactions, or a power above 4."
-            )
-        if power := re.search(r"([\w.]+)\s*(\*\*|\^)\s*(\d)", _without_calls(outside)):
-            raise ValueError(f"In a formula, write a power as I({power[1]}**{power[3]}).")
+        _check_operators(text)
         try:
             parsed = formulaic.Formula(text)
         except (formulaic.errors.FormulaicError, SyntaxError, RecursionError, ValueError) as error:
+            # What follows the cause is advice on formulaic's own options.
             cause = str(error).partition("\n")[0].partition(" This can be")[0]
             raise ValueError(f"The formula {show(text)} can't be read: {cause}") from None
-        read = {"lookup": Expression.named, "python": Expression.parse}
-        terms = [
-            [read[f.eval_method.value](f.expr) for f in term.factors if f.eval_method.value in read]
-            for term in parsed
-        ]
-        if any(
-            f.eval_method.value not in read and f.expr != "1" for t in parsed for f in t.factors
-        ):
-            raise ValueError(f"In the formula {show(text)}, put arithmetic inside I().")
+        terms = [_factors_of(term, text) for term in parsed]
         if not terms:
             raise ValueError(f"The formula {show(text)} has no terms.")
         return cls(terms)
 
     @property
     def names(self) -> list[str]:
+        """The variables that the formula uses."""
         factors = (each for term in self.terms for each in term)
         return list(dict.fromkeys(name for each in factors for name in each.names.values()))
 
     @np.errstate(all="ignore")
     def matrix(self, variables: pd.DataFrame) -> pd.DataFrame:
-        """A column for each coefficient. formulaic gets only finished columns to look up."""
+        """The design matrix, with a column for each coefficient.
+
+        The factors are evaluated here, so that formulaic only looks columns up and runs no code.
+        """
         from formulaic import Formula as Terms
         from formulaic.parser.types import Factor, Term
 
@@ -84,25 +100,24 @@ class Formula:
         widths = {}
         for text, column in values.items():
             is_category = column.dtype == "category"
-            if not is_category and not (finite := np.isfinite(column)).all():
-                raise TableError(
-                    f"{text} has no finite value for {listing(column.index[~finite])}."
-                )
+            if not is_category and not np.isfinite(column).all():
+                lacking = column.index[~np.isfinite(column)]
+                raise TableError(f"{text} has no finite value for {listing(lacking)}.")
             if column.nunique() < 2:
                 raise TableError(f"{text} is the same in every assemblage, so it explains nothing.")
             widths[text] = column.nunique() if is_category else 1
-        if max(np.prod([widths[each.text] for each in term]) for term in self.terms) > MOST_TERMS:
+        widest_term = max(np.prod([widths[each.text] for each in term]) for term in self.terms)
+        if widest_term > MOST_COEFFICIENTS:
             raise TableError(
                 f"{max(widths, key=widths.__getitem__)} has too many levels: a term may have "
-                f"{MOST_TERMS} coefficients. If it holds numbers as text, convert it."
+                f"{MOST_COEFFICIENTS} coefficients. If it holds numbers as text, convert it."
             )
-        terms = [
-            Term(
-                [Factor(each.text, eval_method="lookup") for each in term]
-                or [Factor("1", eval_method="literal")]
-            )
-            for term in self.terms
-        ]
+        terms = []
+        for term in self.terms:
+            if term:
+                terms.append(Term([Factor(each.text, eval_method="lookup") for each in term]))
+            else:
+                terms.append(Term([Factor("1", eval_method="literal")]))
         data = pd.DataFrame(values, index=variables.index).reset_index(drop=True)
         matrix = Terms(terms).get_model_matrix(data, context={})
         return pd.DataFrame(matrix.to_numpy(float), columns=list(matrix.columns))

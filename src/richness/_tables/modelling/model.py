@@ -19,22 +19,23 @@ from richness._tables.keys import ROWS, combinations, factorize
 from richness._tables.labelling.labels import free_name
 from richness._tables.modelling import variables
 from richness._tables.modelling.formula import Formula
-from richness._tables.pooling.covariates import SEVERAL
+from richness._tables.pooling.covariates import NEEDS_SEVERAL_ASSEMBLAGES
 from richness._tables.reading.layout import Names, as_list, refuse_expressions
 from richness.estimators._curves.ratios import Standardized
 from richness.estimators._engine.notes import Note
 from richness.estimators._regression import ContrastTests, standard_errors
 
 FEWEST = 3
-"""Assemblages, and clusters."""
+"""The least number of assemblages, and of clusters, that a regression needs."""
 
 
 @dataclass(frozen=True)
 class Model:
-    """What was asked for."""
+    """A regression as the user asked for it."""
 
     formula: Formula
     given: pd.DataFrame
+    """The argument `covariates`."""
     cluster: Names
     level: float
 
@@ -49,19 +50,20 @@ class Model:
 
     @property
     def from_table(self) -> dict[Hashable, bool]:
+        """Whether each variable must come from the table, since `covariates` lacks it."""
         return {name: name not in self.given for name in self.names}
 
     def design(self, community: Community, each: Standardized) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The variables and the design matrix, both by the assemblages' numbers."""
+        """The variables and the design matrix, both indexed by the assemblages' positions."""
         index = community.labels.index
         if index is None:
-            raise refusal(SEVERAL)
+            raise refusal(NEEDS_SEVERAL_ASSEMBLAGES)
         known = variables.collect(community, self.given, self.names)
         if community.is_placeholder and not len(index):
             return known, pd.DataFrame(index=known.index)
         if not community.is_placeholder:
-            known = known.loc[_usable(community, each)]
-        _require(len(known), FEWEST, "a regression")
+            known = known.loc[_usable_assemblages(community, each)]
+        _require_assemblages(len(known), FEWEST, "a regression")
         matrix = self.formula.matrix(known.set_axis(index.to_flat_index()[known.index]))
         return known, matrix.set_axis(known.index)
 
@@ -73,26 +75,33 @@ class Model:
         each: Standardized,
         contrasts: Array,
     ) -> ContrastTests:
+        """Fit by least squares, and test each row of `contrasts`. `design` gives the tables."""
         if community.is_placeholder:
-            return ContrastTests._make(np.full((5, len(contrasts), each.estimate.shape[1]), np.nan))
+            shape = len(ContrastTests._fields), len(contrasts), each.estimate.shape[1]
+            return ContrastTests._make(np.full(shape, np.nan))
         rows = known.index.to_numpy()
         design, response = matrix.to_numpy(), np.log(each.estimate[rows])
-        _require(len(rows), max(design.shape[1] + 1, FEWEST), f"fitting {listing(matrix.columns)}")
+        _require_assemblages(
+            len(rows), max(design.shape[1] + 1, FEWEST), f"fitting {listing(matrix.columns)}"
+        )
         scale = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
         design, contrasts = design / scale, contrasts / scale
         _check_rank(design, matrix.columns)
         basis, triangle = np.linalg.qr(design)
         coefficients = np.linalg.solve(triangle, basis.T @ response)
-        residuals, least = response - design @ coefficients, np.nan_to_num(each.variance[rows])
-        found = standard_errors(
-            design, residuals, least, self._clusters(community, known), contrasts
-        )
-        return found.test(contrasts @ coefficients, self.level)
+        residuals = response - design @ coefficients
+        least_variance = np.nan_to_num(each.variance[rows])
+        clusters = self._clusters(community, known)
+        errors = standard_errors(design, residuals, least_variance, clusters, contrasts)
+        return errors.test(contrasts @ coefficients, self.level)
 
     def beside_keys(
         self, community: Community, taken: Sequence[str], times: int
     ) -> dict[str, Array]:
-        """The formula's other variables, as assemblages × so many `times`."""
+        """The formula's variables that are no keys, each repeated in `times` columns.
+
+        A variable whose name is `taken` by the result gets an underscore after it.
+        """
         keys = [name for key in community.grouping.keys for name in key.labels.names]
         every = variables.collect(community, self.given, self.names).reindex(
             range(community.grouping.size)
@@ -104,11 +113,14 @@ class Model:
         }
 
     def _clusters(self, community: Community, known: pd.DataFrame) -> Array | None:
+        """Each assemblage's cluster, or None if the assemblages are independent."""
         if self.cluster is None:
             _warn_of_repeats(community, known)
-        if not (named := as_list(self.cluster)):
+        named = as_list(self.cluster)
+        if not named:
             return None
-        codes, _ = combinations((factorize(known[n], n, ROWS) for n in named), len(known))
+        keys = [factorize(known[name], name, ROWS) for name in named]
+        codes, _ = combinations(keys, len(known))
         if codes.max() + 1 < FEWEST:
             raise refusal(
                 "{cluster} has only {} of {}, and a test needs {} or more.\nFor a trend at these "
@@ -120,7 +132,7 @@ class Model:
         return codes
 
 
-def _require(count: int, least: int, what: str) -> None:
+def _require_assemblages(count: int, least: int, what: str) -> None:
     if count < least:
         raise TableError(
             f"Too few assemblages: {what} takes at least {least} that have an estimate, and the "
@@ -128,7 +140,8 @@ def _require(count: int, least: int, what: str) -> None:
         )
 
 
-def _usable(community: Community, each: Standardized) -> Array:
+def _usable_assemblages(community: Community, each: Standardized) -> Array:
+    """The positions of the assemblages that have an estimate."""
     present, index = community.present, community.labels.index
     assert index is not None
     is_known = np.isfinite(each.estimate[present]).all(axis=1)
@@ -140,13 +153,15 @@ def _usable(community: Community, each: Standardized) -> Array:
     passed = np.flatnonzero(each.note[:, 0] & Note.COVERAGE_PASSED.value)
     if 10 * len(passed) > is_known.sum():
         raise refusal(
-            "{:,} of {:,} assemblages can't be taken down to a coverage of {:.3f}, so there is no "
-            "equal footing.\nChoose a higher {coverage}, or leave out the smallest surveys.",
+            "{:,} of {:,} assemblages can't be taken down to a coverage of {:.3f}, so they can't "
+            "be compared at equal coverage.\nChoose a higher {coverage}, or leave out the "
+            "smallest surveys.",
             len(passed),
             is_known.sum(),
             np.nanmin(each.coverage),
         )
-    if len(far := np.flatnonzero((each.note & Note.FAR_EXTRAPOLATION.value).any(axis=1))):
+    far = np.flatnonzero((each.note & Note.FAR_EXTRAPOLATION.value).any(axis=1))
+    if len(far):
         warn(
             say(
                 "The richness of {} was extrapolated beyond twice the sample, where it is too low, "
@@ -158,10 +173,10 @@ def _usable(community: Community, each: Standardized) -> Array:
 
 
 def _check_rank(design: Array, terms: pd.Index[Any]) -> None:
-    new = np.abs(np.diag(np.linalg.qr(design, mode="r")))
-    if (new < 1e-10).any():
+    is_redundant = np.abs(np.diag(np.linalg.qr(design, mode="r"))) < 1e-10
+    if is_redundant.any():
         raise TableError(
-            f"The design can't be fitted: {show(terms[(new < 1e-10).argmax()])} follows from the "
+            f"The design can't be fitted: {show(terms[is_redundant.argmax()])} follows from the "
             "terms before it, or no assemblage has it.\nDrop a term."
         )
 
@@ -171,7 +186,11 @@ def _is_gradient(values: pd.Series[Any]) -> bool:
 
 
 def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
-    """Of a key that groups the assemblages: a place over time, or one that a variable is of."""
+    """Warn of a key that should probably be the `cluster`.
+
+    That is a place which is surveyed at several times or along a gradient, or a key within whose
+    labels one of the variables never changes.
+    """
     assert community.labels.index is not None
     index = community.labels.index[known.index]
     times = [name for i, name in enumerate(index.names) if is_time(index.get_level_values(i))]
@@ -184,7 +203,8 @@ def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
             each in times or (each in known and _is_gradient(known[each])) for each in others
         )
         is_revisited = name not in times and has_time_or_gradient
-        if is_revisited or (known.groupby(codes).nunique() == 1).all().any():
+        has_constant_variable = (known.groupby(codes).nunique() == 1).all().any()
+        if is_revisited or has_constant_variable:
             warn(
                 say(
                     "Each {} has several of the {:,} assemblages, and those were taken as "

@@ -18,7 +18,7 @@ Meaning: TypeAlias = Literal["individuals", "frequencies", "detections"]
 
 
 def is_binary(cells: Matrix) -> bool:
-    """Whether the cells that are not blank hold 1, and nothing else but 0."""
+    """Whether all cells are 0, 1 or blank, and at least one is 1."""
     if stored(cells).dtype == object:
         return False
     for block in cell_blocks(cells):
@@ -32,6 +32,11 @@ def needs_samples(request: Request, may_be_binary: bool) -> bool:
     if request.keeps_samples or request.kind == "incidence":
         return True
     return request.kind is None and may_be_binary
+
+
+def keeps_sample_counts(request: Request, meaning: Meaning) -> bool:
+    """Whether to keep each known sample's counts. A cell of frequencies is no single sample."""
+    return request.keeps_samples and meaning != "frequencies"
 
 
 def kind_of_binary(samples: Array | None, repeats: bool) -> Data:

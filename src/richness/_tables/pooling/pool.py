@@ -50,38 +50,41 @@ class Pooled:
     counts: Matrix | Spectrum
     meaning: Meaning
     samples: Array | None
-    """The number of samples that the table has of each assemblage."""
+    """The number of samples that the table has of each assemblage, if they are known."""
     largest: float
     """The largest cell."""
     rarest: denoising.Rarest
     long: bool
     species: pd.Index[Any] | None
     by_sample: SampleCounts | None
+    """The counts of each sample, if the analysis needs them."""
 
 
 def pool(table: Table, request: Request) -> Community:
     """Add a table up, as the kind of data that was asked for or else that its cells suggest."""
     layout, kind = request.layout, request.kind
     grouping = group(table.keys, table.cells.shape, table.complete)
-    nameless = sums.nameless_species(table, layout.missing)
-    table, blanks = sums.zeroed(table, layout.missing)
+    is_blank_species = sums.blank_species(table, layout.missing)
+    table, blanks = sums.fill_zeros(table, layout.missing)
     is_binary = kind is None and table.samples is not None and data_kind.is_binary(table.cells)
 
-    samples, n_samples = None, None
+    samples = n_samples = None
     if data_kind.needs_samples(request, is_binary):
         samples = sums.find_samples(table, grouping)
     if samples is not None:
         n_samples = samples.count(samples.taken(blanks), grouping.size)
         if is_binary:
-            kind = data_kind.kind_of_binary(n_samples, _repeats(table, grouping, samples))
+            kind = data_kind.kind_of_binary(n_samples, _has_repeats(table, grouping, samples))
     meaning = data_kind.meaning_of(table, layout, kind or "abundance", n_samples)
 
-    largest = validation.check_cells(table, meaning != "detections")
-    totals = sums.pool(table, grouping, nameless, samples if meaning == "detections" else None)
+    largest = validation.check_cells(table, whole=meaning != "detections")
+    totals = sums.species_totals(
+        table, grouping, is_blank_species, samples if meaning == "detections" else None
+    )
     rarest = denoising.Rarest.of(table.cells) if meaning == "individuals" else denoising.Rarest()
     by_sample = None
-    if request.keeps_samples and samples is not None and meaning != "frequencies":
-        by_sample = sums.by_sample(table, nameless, samples)
+    if samples is not None and data_kind.keeps_sample_counts(request, meaning):
+        by_sample = sums.counts_by_sample(table, is_blank_species, samples)
     pooled = Pooled(
         counts=totals,
         meaning=meaning,
@@ -96,15 +99,15 @@ def pool(table: Table, request: Request) -> Community:
 
 
 @np.errstate(invalid="ignore")  # Blank cells are refused next.
-def _repeats(table: Table, grouping: Grouping, samples: sums.Samples) -> bool:
+def _has_repeats(table: Table, grouping: Grouping, samples: sums.Samples) -> bool:
     """Whether a species, as it was written, has several records in one sample."""
     table = replace(table, species=table.written or table.species)
     if not sums.may_repeat(table, samples):
         return False
     blank = blank_labels(table.species.labels)
-    nameless = blank if blank.any() else None
-    detections = row_sums(sums.pool(table, grouping, nameless, samples)).sum()
-    records = row_sums(sums.pool(table, grouping, nameless)).sum()
+    is_blank_species = blank if blank.any() else None
+    detections = row_sums(sums.species_totals(table, grouping, is_blank_species, samples)).sum()
+    records = row_sums(sums.species_totals(table, grouping, is_blank_species)).sum()
     return bool(detections != records)
 
 
@@ -140,10 +143,10 @@ def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community
     return Community(assemblages, species, *design)
 
 
-def _given_units(layout: Layout, labels: Labels, grouping: Grouping, needed: Array) -> Array:
+def _given_units(layout: Layout, labels: Labels, grouping: Grouping, is_needed: Array) -> Array:
     """The numbers of samples behind incidence frequencies."""
     if not isinstance(layout.units, ColumnUnits):
-        return whole_units(labels.align("units", layout.units, needed, 0))
+        return whole_units(labels.align("units", layout.units, is_needed, 0))
     units = np.zeros(grouping.size, np.int64)
     np.add.at(units, grouping.lookup[grouping.rows], whole_units(layout.units.values)[:, None])
     return units

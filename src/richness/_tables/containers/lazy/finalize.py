@@ -24,8 +24,8 @@ from richness._tables.pooling.pool import Pooled
 from richness._tables.reading.layout import Request
 from richness._tables.table import Table
 
-FAN_IN = 8
-"""How many parts one task merges."""
+SPLIT_EVERY = 8
+"""How many parts one task merges, as in dask's own tree reductions."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class CellSummary:
     @classmethod
     def check(cls, table: Table, meaning: Meaning) -> CellSummary:
         cells = table.cells
-        largest = validation.check_cells(table, meaning != "detections")
+        largest = validation.check_cells(table, whole=meaning != "detections")
         binary = largest == 0 or (largest == 1 and is_binary(cells))
         return cls(largest, float(stored(cells).sum(dtype=float)), Rarest.of(cells), binary)
 
@@ -53,15 +53,16 @@ class CellSummary:
         total = sum(part.total for part in parts)
         rules.check_total(np.array([total]), total)
         return cls(
-            max(part.largest for part in parts),
-            total,
-            Rarest(*map(sum, zip(*(part.rarest for part in parts), strict=True))),
-            all(part.binary for part in parts),
-            any(part.repeats for part in parts),
+            largest=max(part.largest for part in parts),
+            total=total,
+            rarest=Rarest(*np.sum([part.rarest for part in parts], axis=0).tolist()),
+            binary=all(part.binary for part in parts),
+            repeats=any(part.repeats for part in parts),
         )
 
     @property
-    def only_ones(self) -> bool:
+    def is_presence_absence(self) -> bool:
+        """What `is_binary` would say of all the cells together."""
         return self.binary and self.rarest.ones > 0
 
     def pooled(
@@ -79,7 +80,8 @@ class CellSummary:
 
         Cells of 0 and 1 were added up as individuals, which gives their detections too.
         """
-        if request.kind is None and self.only_ones:
+        if request.kind is None and self.is_presence_absence:
+            # A repeat may be two subspecies that were joined, which would be one detection.
             require_declared_kind(not self.repeats or request.layout.taxa != "species")
             if kind_of_binary(samples, self.repeats) == "incidence":
                 meaning = "detections"
@@ -108,12 +110,14 @@ def require_declared_kind(as_assumed: bool) -> None:
         )
 
 
-def gather(
+def assemble_counts(
     records: Iterable[Array], shape: tuple[int, int], keeps_species: bool, known: SampleIndex | None
 ) -> Sparse | Spectrum | SampleCounts:
-    """From rows of assemblage, species and total or, without `keeps_species`, those of a spectrum.
+    """Put the complete totals of all parts together.
 
-    If the samples are `known`, the first row numbers samples instead.
+    Each array of `records` has three rows: assemblages, species and totals. If the samples are
+    `known`, the first row has samples instead. Without `keeps_species`, the other two rows have a
+    total and the number of species with that total.
     """
     rows, columns, values = np.concatenate([np.empty((3, 0), np.int64), *records], axis=1)
     if known is not None:
