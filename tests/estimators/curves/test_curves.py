@@ -10,7 +10,7 @@ from scipy.stats import hypergeom
 
 from richness import estimators, simulate
 from richness.estimators import Note
-from richness.estimators._curves import sums
+from richness.estimators._curves import terms
 from tests.support import PEERS, quietly, warns
 
 ORDERS = (0, 1, 2)
@@ -54,7 +54,7 @@ def test_the_chance_of_losing_a_species_keeps_its_digits(n):
     for x in {1, 2, min(n, 45)}:
         for m in {1, n // 3 + 1, n - 1}:
             exact = 1 - Fraction(comb(n - m, x), comb(n, x))
-            ours = -np.expm1(sums.log_chance_lost(*np.array([[x], [m], [n]], float)))
+            ours = -np.expm1(terms.log_chance_lost(*np.array([[x], [m], [n]], float)))
             assert ours.item() == pytest.approx(float(exact), rel=1e-11)
 
 
@@ -74,7 +74,7 @@ def test_the_chance_of_losing_a_species_keeps_its_digits(n):
 @pytest.mark.parametrize("order", [0.3, 1, 1.5, 4])
 def test_the_expected_weight_of_a_species(x, m, n, order):
     j = np.arange(x + 1)
-    ours = sums.mean_weight(*np.array([[x], [m], [n], [1]], float), order)
+    ours = terms.mean_weight(*np.array([[x], [m], [n], [1]], float), order)
     weights = xlogy(j, j) if order == 1 else j ** float(order)
     assert ours.item() == pytest.approx(hypergeom.pmf(j, n, x, m) @ weights, rel=1e-8, abs=1e-12)
 
@@ -84,7 +84,7 @@ def test_the_expected_weight_of_a_species(x, m, n, order):
 def test_the_series_of_the_entropy_estimator(A, n):
     r = np.arange(1, 40 / (1 - A))
     with np.errstate(all="ignore"):
-        ours = sums.unseen_series(np.array([A / (1 - A)]), np.array([n]), 1) / n
+        ours = terms.unseen_series(np.array([A / (1 - A)]), np.array([n]), 1) / n
     assert ours.item() == pytest.approx(fsum(A**r / (n - 1 + r)), rel=1e-8)
 
 

@@ -41,7 +41,7 @@ def test_the_assemblage_that_passes_the_coverage_is_named():
     rows = [1] * 400 + [2] * 4, [1] * 380 + [2] * 6, [1] * 60 + [2] * 15 + [5] * 6 + [30, 60, 150]
     for row, counts in zip(table, rows, strict=True):
         row[: len(counts)] = counts
-    with warns(r"set by \[0\], in these assemblages: \[2\]\."):
+    with warns(r"in these assemblages: \[2\]\. .* was set by \[0\]\."):
         found = estimators.standardize(table)
     assert (found.note[:, 0] & Note.COVERAGE_PASSED).astype(bool).tolist() == [False, False, True]
 

@@ -1,4 +1,4 @@
-"""Partition the diversity of many sets of assemblages, a block at a time."""
+"""Partition the diversity of many sets of assemblages into alpha, beta and gamma."""
 
 from __future__ import annotations
 
@@ -13,15 +13,18 @@ from richness._base.problems import first_few, refusal, warn
 from richness._base.progress import tracked
 from richness._counts.arrays import Array, blocks_by_cost, sparse_rows
 from richness._counts.tally import Assemblages
-from richness.estimators._beta import errors
+from richness.estimators._beta import variances
 from richness.estimators._beta.sets import Sets
-from richness.estimators._curves import jackknife, standards
+from richness.estimators._curves import equal_coverage, jackknife
 from richness.estimators._curves.accumulation import Accumulation
-from richness.estimators._curves.inputs import CurveInputs, quantile
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._curves.inputs import CurveInputs
+from richness.estimators._engine.notes import Note, flags, has_flag
 from richness.estimators._engine.options import CurveOptions
+from richness.estimators._engine.uncertainty import t_quantile
 
 MEASURES = ("gamma", "alpha", "beta", "sorensen", "jaccard")
+_GAMMA, _ALPHA, _BETA = range(3)
+"""Their positions in a stack of the three."""
 
 
 class Beta(NamedTuple):
@@ -48,121 +51,154 @@ def check_interval(options: CurveOptions) -> None:
         raise ValueError('beta has no bootstrap: interval must be "analytic" or "samples".')
 
 
+class _Diversities(NamedTuple):
+    """The first three fields are stacks of gamma, alpha and beta, which are each orders × sets."""
+
+    observed: Array
+    estimate: Array
+    variance: Array
+    """The variance of the estimate's logarithm."""
+    note: Array
+    """Orders × sets."""
+
+
 @dataclass
 class Partition:
-    """Of `count` sets. Each member is an assemblage, or −1 for one that a table lacks."""
+    """The sets of assemblages that a call partitions. Members without a curve are dropped."""
 
     assemblages: Assemblages
     members: Array
+    """The row of each member in `assemblages`, or −1 for one that the table lacks."""
     owners: Array
+    """The set of each member."""
     count: int
+    """The number of sets."""
     options: CurveOptions
 
     def __post_init__(self) -> None:
-        whole = self.assemblages
-        if whole.data == "incidence" and whole.samples is None:
+        given = self.assemblages
+        if given.data == "incidence" and given.samples is None:
             raise refusal(
                 "For incidence data beta needs the samples themselves, since it lays those of the "
                 "assemblages on top of each other.\nGive the records with {sample}, or use "
                 "similarity() or turnover(), which take frequencies."
             )
-        self.surveys = CurveInputs(whole, self.options)
+        self.inputs = CurveInputs(given, self.options)
         self.assemblages = replace(
-            whole, counts=sparse_rows(whole.totals, np.arange(len(whole.total)))
+            given, counts=sparse_rows(given.totals, np.arange(len(given.total)))
         )
-        known, filled = (
-            np.append(each, False)[self.members] for each in (self.surveys.known, whole.total > 0)
-        )
-        given, self.sizes = self._tally(None), self._tally(known)
-        order = np.flatnonzero(known)[np.argsort(self.owners[known], kind="stable")]
-        few = self.sizes < 2
-        empty = few & (self._tally(filled) < np.maximum(given, 1))
-        self.members, self.owners = self.members[order], self.owners[order]
-        n = self.surveys.n[self.members]
-        differs = n != n[np.searchsorted(self.owners, self.owners)]
-        unequal = (self._tally(differs) > 0) & (whole.data == "incidence")
-        self.usable = ~few & ~unequal
-        self.by_samples = self._tally(~self.surveys.by_samples[self.members]) == 0
-        self.samples = np.full(self.count, np.inf)
-        """The fewest that any member has."""
-        np.minimum.at(self.samples, self.owners, self.surveys.samples[self.members])
+        # Row −1 takes the appended value.
+        has_curve = np.append(self.inputs.has_curve, False)[self.members]
+        has_species = np.append(given.total > 0, False)[self.members]
+        n_given = np.bincount(self.owners, minlength=self.count)
+        self.sizes = self._sum_by_set(has_curve)
+        """The number of members that each set keeps."""
+        has_too_few = self.sizes < 2
+        is_empty = has_too_few & (self._sum_by_set(has_species) < np.maximum(n_given, 1))
+
+        kept = np.flatnonzero(has_curve)[np.argsort(self.owners[has_curve], kind="stable")]
+        self.members, self.owners = self.members[kept], self.owners[kept]
+        n = self.inputs.n[self.members]
+        differs_from_first = n != n[np.searchsorted(self.owners, self.owners)]
+        is_unequal = (self._sum_by_set(differs_from_first) > 0) & (given.data == "incidence")
+        self.is_usable = ~has_too_few & ~is_unequal
+        self.uses_samples = self._sum_by_set(~self.inputs.uses_samples[self.members]) == 0
+        """Whether a set's standard errors come from the samples, as all its members' must."""
+        self.fewest_samples = np.full(self.count, np.inf)
+        """The smallest number of samples among a set's members."""
+        np.minimum.at(self.fewest_samples, self.owners, self.inputs.n_samples[self.members])
+        wants_samples = self.options.needs_samples and self.options.n_boot > 0
         self.note = flags(
             {
-                Note.EMPTY: empty,
-                Note.TOO_SMALL: few & ~empty,
-                Note.UNEQUAL_SAMPLES: unequal,
-                Note.SOME_LEFT_OUT: ~few & (self.sizes < given),
-                Note.TAKEN_AS_INDEPENDENT: self.usable
-                & ~self.by_samples
-                & (self.options.needs_samples and self.options.n_boot > 0),
+                Note.EMPTY: is_empty,
+                Note.TOO_SMALL: has_too_few & ~is_empty,
+                Note.UNEQUAL_SAMPLES: is_unequal,
+                Note.SOME_LEFT_OUT: ~has_too_few & (self.sizes < n_given),
+                Note.TAKEN_AS_INDEPENDENT: self.is_usable & ~self.uses_samples & wants_samples,
             }
         )
 
-    def _tally(self, which: Array | None) -> Array:
-        return np.bincount(self.owners, which, self.count).astype(np.int64)
+    def _sum_by_set(self, by_member: Array) -> Array:
+        return np.bincount(self.owners, by_member, self.count).astype(np.int64)
 
-    def _blocks(self, wanted: Array) -> Iterator[tuple[Array, Sets]]:
-        rows, kept = np.flatnonzero(wanted), wanted[self.owners]
-        members, ends = self.members[kept], np.append(0, np.cumsum(self.sizes[rows]))
-        held = self.surveys.chao.observed
-        if (samples := self.assemblages.samples) is not None:
-            held = np.bincount(samples.owners, np.diff(samples.counts.indptr), len(held))
-        cost = self._tally(held[self.members])[rows] + 100
-        for block in tracked(blocks_by_cost(cost, 2**17), len(rows), "Partitions"):
-            owners = np.arange(block.stop - block.start).repeat(self.sizes[rows[block]])
-            yield (
-                rows[block],
-                Sets(self.assemblages, members[ends[block.start] : ends[block.stop]], owners),
+    def _blocks(self, is_wanted: Array) -> Iterator[tuple[Array, Sets]]:
+        """The wanted sets, in blocks that fit in memory: their numbers, and the `Sets`."""
+        wanted = np.flatnonzero(is_wanted)
+        members = self.members[is_wanted[self.owners]]
+        starts = np.append(0, np.cumsum(self.sizes[wanted]))
+        samples = self.assemblages.samples
+        if samples is None:
+            n_cells = self.inputs.chao.observed
+        else:
+            n_cells = np.bincount(
+                samples.owners, np.diff(samples.counts.indptr), len(self.inputs.n)
             )
+        cost = self._sum_by_set(n_cells[self.members])[wanted] + 100
+        for block in tracked(blocks_by_cost(cost, 2**17), len(wanted), "Partitions"):
+            rows = wanted[block]
+            block_members = members[starts[block.start] : starts[block.stop]]
+            owners = np.arange(len(rows)).repeat(self.sizes[rows])
+            yield rows, Sets(self.assemblages, block_members, owners)
 
-    def lowest_joint_coverage(self) -> float:
-        """As a deficit."""
-        each = (
+    def largest_joint_deficit(self) -> float:
+        """1 − the lowest coverage among the sets' joint assemblages."""
+        deficits = (
             Accumulation.of(sets.joint, sets.n).deficit.max()
-            for _, sets in self._blocks(self.usable)
+            for _, sets in self._blocks(self.is_usable)
         )
-        return float(max(each, default=0))
+        return float(max(deficits, default=0))
 
     def diversities(
-        self, orders: Sequence[float], deficit: float, limits: bool
-    ) -> tuple[Array, Array]:
-        """The observed, the estimates and the variances of gamma, alpha and beta; and notes."""
-        found, note = np.full((3, 3, len(orders), self.count), np.nan), self.note.copy()
-        far = np.zeros(self.count, bool)
-        for by_samples in (False, True):
-            for rows, sets in self._blocks(self.usable & (self.by_samples == by_samples)):
-                sides, target = [], np.full(len(rows), deficit)
-                for i, spectrum in enumerate(sets.spectra):
-                    seen = Accumulation.of(spectrum, sets.n)
-                    m, values, statistic = standards.reach(seen, target, orders, limits)
-                    sides.append(errors.Side(spectrum, statistic, values[:-1]))
-                    found[:2, i, :, rows] = np.array([[*map(seen.observed, orders)], values[:-1]])[
-                        ..., 0
-                    ].transpose(2, 0, 1)
-                    far[rows] |= (m > 2 * seen.n)[:, 0]
-                    passed = standards.is_passed(m, values, target)
+        self, orders: Sequence[float], deficit: float, is_asymptote: bool
+    ) -> _Diversities:
+        """Gamma, alpha and beta at the coverage 1 − `deficit`, or at the asymptotes."""
+        observed, estimate, variance = np.full((3, 3, len(orders), self.count), np.nan)
+        note = self.note.copy()
+        is_far = np.zeros(self.count, bool)
+        for uses_samples in (False, True):
+            for rows, sets in self._blocks(self.is_usable & (self.uses_samples == uses_samples)):
+                target = np.full(len(rows), deficit)
+                combined = []
+                for measure, spectrum in zip((_GAMMA, _ALPHA), sets.spectra, strict=True):
+                    curves = Accumulation.of(spectrum, sets.n)
+                    m, values, statistic = equal_coverage.solve(
+                        curves, target, orders, is_asymptote
+                    )
+                    combined.append(variances.Diversity(spectrum, statistic, values.diversity))
+                    observed[measure][:, rows] = [curves.observed(order)[:, 0] for order in orders]
+                    estimate[measure][:, rows] = values.diversity[..., 0]
+                    is_far[rows] |= (m > 2 * curves.n)[:, 0]
                     note[rows] |= flags(
                         {
-                            Note.COVERAGE_PASSED: passed,
-                            Note.NO_SINGLETONS: ((seen.f1 == 0) & (m >= seen.n))[:, 0],
+                            Note.COVERAGE_PASSED: equal_coverage.is_passed(m, values, target),
+                            Note.NO_SINGLETONS: ((curves.f1 == 0) & (m >= curves.n))[:, 0],
                         }
                     )
                 if self.options.n_boot:
-                    found[2][..., rows] = self._variances(
-                        sets, sides, self.samples[rows] if by_samples else None
-                    )
-        found[:2, 1] /= self.sizes
-        found[:2, 2] = (found[:2, 0] / found[:2, 1]).clip(1, np.maximum(self.sizes, 1))
-        gaps = self.usable & np.isnan(found[1, 2])
-        return found, note | flags(
-            {Note.FAR_EXTRAPOLATION: far & (np.c_[orders] < 1), Note.TOO_SMALL: gaps}
+                    n_samples = self.fewest_samples[rows] if uses_samples else None
+                    pooled, joint = combined
+                    variance[..., rows] = _variances(sets, pooled, joint, n_samples)
+        for stack in (observed, estimate):
+            stack[_ALPHA] /= self.sizes  # So far it was the diversity of the joint assemblage.
+            stack[_BETA] = (stack[_GAMMA] / stack[_ALPHA]).clip(1, np.maximum(self.sizes, 1))
+        note = note | flags(
+            {
+                Note.FAR_EXTRAPOLATION: is_far & (np.array(orders)[:, None] < 1),
+                Note.TOO_SMALL: self.is_usable & np.isnan(estimate[_BETA]),
+            }
         )
+        return _Diversities(observed, estimate, variance, note)
 
-    def _variances(self, sets: Sets, sides: list[errors.Side], samples: Array | None) -> Array:
-        own = errors.independent(sets, sides)
-        if samples is None:
-            return own.value
-        return jackknife.without_excess(errors.between_samples(sets, sides), own, samples)
+
+def _variances(
+    sets: Sets, pooled: variances.Diversity, joint: variances.Diversity, n_samples: Array | None
+) -> Array:
+    """The analytic variances or, if `n_samples` is given, those from the samples."""
+    analytic = variances.independent(sets, pooled, joint)
+    if n_samples is None:
+        return analytic.value
+    between_samples = variances.between_samples(sets, pooled, joint)
+    return jackknife.corrected_for_rare_species(between_samples, analytic, n_samples)
 
 
 @np.errstate(all="ignore")
@@ -174,66 +210,95 @@ def beta(
     name: Callable[[int], str],
     name_member: Callable[[int], str],
 ) -> dict[str, Beta]:
-    """By default nothing is extrapolated, and no pair's coverage rests on the other pairs."""
-    cause = ""
+    """Each of `MEASURES`, whose fields are sets × orders.
+
+    The default coverage is the lowest among the joint assemblages, so that nothing is
+    extrapolated. If the sets are pairs (`of_pairs`), it is the lowest among the single assemblages,
+    so that it doesn't depend on which pairs were asked for. `name` gives a set's name from its
+    number, and `name_member` an assemblage's.
+    """
+    set_by = None
     if coverage is not None:
         deficit = 1 - coverage
     elif of_pairs and partition.count:
-        footing = standards.footing(partition.surveys, None, 1)
-        assert footing.limiting is not None
-        deficit, cause = footing.deficit[0], name_member(int(footing.limiting[0]))
+        target = equal_coverage.choose_target(partition.inputs, None, size_factor=1)
+        assert target.set_by is not None
+        deficit, set_by = target.deficit[0], name_member(int(target.set_by[0]))
     else:
-        deficit = partition.lowest_joint_coverage()
-    (observed, estimate, variance), note = partition.diversities(orders, deficit, coverage == 1)
-    _warn(partition, note[0], deficit, cause, name)
-    freedom = np.where(partition.by_samples, partition.samples - 1, np.inf)
-    reach, N = (
-        np.exp(quantile(freedom, partition.options.level) * np.sqrt(variance)),
-        partition.sizes,
+        deficit = partition.largest_joint_deficit()
+    observed, estimate, variance, note = partition.diversities(
+        orders, deficit, is_asymptote=coverage == 1
     )
-    figures = np.array(
-        [observed, estimate, estimate * np.sqrt(variance), estimate / reach, estimate * reach]
-    )
-    figures[3:, 2] = figures[3:, 2].clip(1, np.maximum(N, 1))
-    each = [*figures.swapaxes(0, 1)]
-    each += [_dissimilarity(each[2], N, sign * (1 - np.c_[orders])) for sign in (1, -1)]
-    reached = np.where(np.isnan(estimate[2]), np.nan, 1 - deficit)
-    return {
-        measure: Beta._make(field.T for field in (*values, reached, note))
-        for measure, values in zip(MEASURES, each, strict=True)
+    _warn_of_unequal_samples(note[0], name)
+    _warn_of_low_coverage(partition.inputs, note[0], deficit, set_by, name)
+
+    N = partition.sizes
+    freedom = np.where(partition.uses_samples, partition.fewest_samples - 1, np.inf)
+    factor = np.exp(t_quantile(freedom, partition.options.level) * np.sqrt(variance))
+    se, lower, upper = estimate * np.sqrt(variance), estimate / factor, estimate * factor
+    for limit in (lower, upper):
+        limit[_BETA] = limit[_BETA].clip(1, np.maximum(N, 1))
+    reached = np.where(np.isnan(estimate[_BETA]), np.nan, 1 - deficit)
+    results = {
+        MEASURES[i]: Beta(
+            observed[i].T, estimate[i].T, se[i].T, lower[i].T, upper[i].T, reached.T, note.T
+        )
+        for i in (_GAMMA, _ALPHA, _BETA)
     }
+    q = np.array(orders)
+    results["sorensen"] = _dissimilarity(results["beta"], N[:, None], power=1 - q)
+    results["jaccard"] = _dissimilarity(results["beta"], N[:, None], power=q - 1)
+    return results
 
 
-def _dissimilarity(figures: Array, N: Array, power: Array) -> Array:
+def _dissimilarity(beta: Beta, N: Array, power: Array) -> Beta:
     """(beta^power − 1)/(N^power − 1), which at a power of 0 is log beta/log N."""
     power = np.where(power == 0, 1e-100, power)
-    whole = np.expm1(power * np.log(N))
-    found = (np.expm1(power * np.log(figures)) / whole).clip(0, 1)
-    found[2] = figures[2] * power * figures[1] ** (power - 1) / whole
-    return np.asarray(found)
+    denominator = np.expm1(power * np.log(N))
+
+    def transformed(values: Array) -> Array:
+        return np.asarray((np.expm1(power * np.log(values)) / denominator).clip(0, 1))
+
+    return beta._replace(
+        observed=transformed(beta.observed),
+        estimate=transformed(beta.estimate),
+        se=beta.se * power * beta.estimate ** (power - 1) / denominator,  # The delta method.
+        lower=transformed(beta.lower),
+        upper=transformed(beta.upper),
+    )
 
 
-def _warn(
-    partition: Partition, note: Array, deficit: float, cause: str, name: Callable[[int], str]
-) -> None:
-    def those(flag: Note) -> str:
-        rows = np.flatnonzero(note & flag.value)
-        return first_few((name(int(row)) for row in rows), len(rows))
+def _names_with(flag: Note, note: Array, name: Callable[[int], str]) -> str:
+    """The names of the first few sets whose note has a flag, or "" if none has."""
+    rows = np.flatnonzero(has_flag(note, flag))
+    return first_few((name(int(row)) for row in rows), len(rows))
 
-    if unequal := those(Note.UNEQUAL_SAMPLES):
+
+def _warn_of_unequal_samples(note: Array, name: Callable[[int], str]) -> None:
+    if unequal := _names_with(Note.UNEQUAL_SAMPLES, note, name):
         warn(
             f"The assemblages have unequal numbers of samples in {unequal}, so there is no beta "
             "of incidence data. Keep equally many of each, or use similarity() or turnover()."
         )
-    used = partition.surveys.chao.coverage[partition.surveys.known]
-    is_dragged = bool(cause) and len(used) > 0 and deficit > max(0.3, 5 * (1 - np.median(used)))
-    if (passed := those(Note.COVERAGE_PASSED)) or is_dragged:
-        warn(
-            say(
-                "The common coverage is only {:.3f}{}{}. Leave out the smallest samples, or "
-                "choose a higher {coverage}.",
-                1 - deficit,
-                f", set by {cause}" * bool(cause),
-                f", which a single record already passes in {passed}" * bool(passed),
-            )
-        )
+
+
+def _warn_of_low_coverage(
+    inputs: CurveInputs, note: Array, deficit: float, set_by: str | None, name: Callable[[int], str]
+) -> None:
+    """Warn if a size of 1 passes the coverage, or if one assemblage set it far too low."""
+    passed = _names_with(Note.COVERAGE_PASSED, note, name)
+    coverages = inputs.chao.coverage[inputs.has_curve]
+    is_far_below = (
+        set_by is not None
+        and len(coverages) > 0
+        and deficit > max(0.3, 5 * (1 - np.median(coverages)))
+    )
+    if not passed and not is_far_below:
+        return
+    sentences = [f"The common coverage is only {1 - deficit:.3f}."]
+    if set_by is not None:
+        sentences.append(f"It was set by {set_by}.")
+    if passed:
+        sentences.append(f"A single record already passes it in {passed}.")
+    advice = "{} Leave out the smallest samples, or choose a higher {coverage}."
+    warn(say(advice, " ".join(sentences)))

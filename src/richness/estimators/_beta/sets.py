@@ -1,4 +1,4 @@
-"""Some sets of assemblages, each as one pooled and one joint assemblage."""
+"""Sets of assemblages, each combined into a pooled one for gamma and a joint one for alpha."""
 
 from __future__ import annotations
 
@@ -16,14 +16,18 @@ from richness._counts.tally import Assemblages
 
 @dataclass(frozen=True)
 class Sets:
-    """In the pooled assemblage a species is one species. In the joint one it is one in each member.
+    """Sets of assemblages, which are called their members.
 
-    For incidence data all members of a set have equally many samples, which are laid on top of
-    each other: the pooled sample holds whatever any of them does.
+    The pooled assemblage adds up each species' counts over the members. The joint assemblage
+    treats each species in each member as a separate species.
+
+    For incidence data all members of a set have equally many samples, and those are matched across
+    the members. A pooled sample holds the species that any of its matched samples holds.
     """
 
     assemblages: Assemblages
     members: Array
+    """The row of each member in `assemblages`."""
     owners: Array
     """The set of each member, in rising order."""
 
@@ -33,16 +37,17 @@ class Sets:
 
     @cached_property
     def sizes(self) -> Array:
-        """How many members each has."""
+        """The number of members of each set."""
         return np.bincount(self.owners)
 
     @cached_property
-    def cells(self) -> Sparse:
+    def member_totals(self) -> Sparse:
         """Members × species."""
         return sparse_rows(self.assemblages.totals, self.members)
 
     @cached_property
     def n(self) -> Array:
+        """Each set's individuals in all, or the number of samples that each of its members has."""
         if self.assemblages.units is None:
             return np.bincount(self.owners, self.assemblages.total[self.members]).astype(np.int64)
         return np.asarray(self.assemblages.units[self.members[np.cumsum(self.sizes) - 1]])
@@ -51,59 +56,82 @@ class Sets:
     def pooled(self) -> Sparse:
         """Sets × species."""
         if self.data == "incidence":
-            return self.samples[0].totals(len(self.n))
-        owners, shape = self.owners[stored_rows(self.cells)], (len(self.n), self.cells.shape[1])
-        return pool_records(owners, self.cells.indices, self.cells.data, shape)
+            pooled_samples, _ = self.samples
+            return pooled_samples.totals(len(self.n))
+        totals = self.member_totals
+        shape = len(self.n), totals.shape[1]
+        return pool_records(self.owners[stored_rows(totals)], totals.indices, totals.data, shape)
 
     @cached_property
     def joint(self) -> Spectrum:
-        own = self.assemblages.spectrum[self.members]
-        return Spectrum.joining(self.owners[own.rows], own.counts, own.species, len(self.n))
+        each = self.assemblages.spectrum[self.members]
+        return Spectrum.joining(self.owners[each.rows], each.counts, each.species, len(self.n))
 
     @property
     def spectra(self) -> tuple[Spectrum, Spectrum]:
+        """The spectra of the pooled and of the joint assemblages."""
         return Spectrum.of(self.pooled), self.joint
 
     @cached_property
-    def own_samples(self) -> SampleCounts:
-        """By member."""
+    def member_samples(self) -> SampleCounts:
+        """The members' own samples, whose `owners` are positions in `members`."""
         assert self.assemblages.samples is not None
         return self.assemblages.samples[self.members]
 
     @cached_property
     def samples(self) -> tuple[SampleCounts, SampleCounts]:
-        """Those of the pooled and of the joint assemblages, row for row."""
-        own = self.own_samples
-        owners, numbers = self.owners[own.owners], np.arange(len(own.owners))
-        if self.data == "incidence":
-            slots = np.unique(self._slots(), return_inverse=True)[1]
-            _, first, numbers = np.unique(owners * len(slots) + slots, True, True)
-            owners = owners[first]
-        rows, species, width = stored_rows(own.counts), own.counts.indices, own.counts.shape[1]
-        cells, columns = np.unique(own.owners[rows] * width + species, return_inverse=True)
-        pooled, joint = (
-            SampleCounts(
-                pool_records(numbers[rows], at, own.counts.data, (len(owners), size)),
-                owners,
-                owners,
+        """The samples of the pooled and of the joint assemblages, which have the same rows."""
+        given = self.member_samples
+        sets = self.owners[given.owners]
+        if self.data == "incidence":  # Matched samples become one row.
+            _, match = np.unique(self._match_samples(), return_inverse=True)
+            _, first, row_of_sample = np.unique(
+                sets * len(match) + match, return_index=True, return_inverse=True
             )
-            for at, size in ((species, width), (columns, len(cells)))
+            sets = sets[first]
+        else:
+            row_of_sample = np.arange(len(sets))
+
+        sample, species = stored_rows(given.counts), given.counts.indices
+        n_species = given.counts.shape[1]
+        distinct, joint_species = np.unique(
+            given.owners[sample] * n_species + species, return_inverse=True
         )
-        return pooled.as_detections() if self.data == "incidence" else pooled, joint
 
-    def _slots(self) -> Array:
-        """Samples go together by the labels that members share, and the others in their order."""
-        members, (labels, ranks) = self.own_samples.owners, self.own_samples.places.T
-        owners = self.owners[members]
-        _, label, times = np.unique(owners + 1j * labels, return_inverse=True, return_counts=True)
-        is_own = times[label] == 1
-        earlier = np.cumsum(is_own) - is_own
-        mixed = np.where(is_own, -1 - earlier + earlier[np.searchsorted(members, members)], labels)
+        def add_up(columns: Array, width: int) -> SampleCounts:
+            shape = len(sets), width
+            counts = pool_records(row_of_sample[sample], columns, given.counts.data, shape)
+            return SampleCounts(counts, owners=sets, places=sets)  # The places are never read.
 
-        def fit(slots: Array) -> Array:
-            sets = np.unique(owners + 1j * slots).real.astype(np.intp)
-            return np.asarray((np.bincount(sets, minlength=len(self.n)) <= self.n)[owners])
+        pooled, joint = add_up(species, n_species), add_up(joint_species, len(distinct))
+        if self.data == "incidence":
+            pooled = pooled.as_detections()
+        return pooled, joint
 
-        shares = np.bincount(owners, ~is_own)[owners] > 0
-        slots = np.where(shares & fit(mixed), mixed, ranks)
-        return np.asarray(np.where(shares & fit(labels), labels, slots))
+    def _match_samples(self) -> Array:
+        """A code for each member's sample, which is the same for the matched samples of a set.
+
+        Each set takes the first of these rules that gives it no more codes than it has samples:
+
+        1. Match samples by their labels.
+        2. Match those by their labels that several members have, and the others in their order.
+        3. Match all in their order. This is also the rule if the members share no label.
+        """
+        members = self.member_samples.owners
+        labels, ranks = self.member_samples.places.T
+        sets = self.owners[members]
+        # A complex number holds a set and a label, so that `unique` finds the distinct pairs.
+        _, pair, n_uses = np.unique(sets + 1j * labels, return_inverse=True, return_counts=True)
+        is_unshared = n_uses[pair] == 1
+        unshared_before = np.cumsum(is_unshared) - is_unshared
+        unshared_rank = unshared_before - unshared_before[np.searchsorted(members, members)]
+        by_label_or_order = np.where(is_unshared, -1 - unshared_rank, labels)
+        shares_labels = np.bincount(sets, ~is_unshared)[sets] > 0
+
+        def is_usable(codes: Array) -> Array:
+            set_of_code = np.unique(sets + 1j * codes).real.astype(np.intp)
+            n_codes = np.bincount(set_of_code, minlength=len(self.n))
+            return np.asarray(shares_labels & (n_codes <= self.n)[sets])
+
+        rules = [is_usable(labels), is_usable(by_label_or_order)]
+        return np.asarray(np.select(rules, [labels, by_label_or_order], ranks))

@@ -1,4 +1,4 @@
-"""p-values that allow for how many tests were made."""
+"""Adjust p-values for multiple testing."""
 
 from __future__ import annotations
 
@@ -18,21 +18,24 @@ def check_adjust(adjust: Adjust | None) -> Adjust:
 
 
 def adjusted(p: Array, families: Array, adjust: Adjust) -> Array:
-    """Each family is adjusted on its own, and a NaN is no test."""
-    result, tests = p.copy(), np.flatnonzero(~np.isnan(p))
+    """Adjust the p-values within each of the numbered `families`. A NaN is not a test."""
+    result = p.copy()
     if adjust == "none":
         return result
+    tests = np.flatnonzero(~np.isnan(p))
     tests = tests[np.lexsort((p[tests], families[tests]))]
-    rising, family = p[tests], families[tests]
-    first, last = (np.searchsorted(family, family, side) for side in ("left", "right"))
-    size, before = last - first, np.arange(len(tests)) - first
-    # Complex numbers are ordered by their real part first, so each family starts afresh.
+    sorted_p, family = p[tests], families[tests]
+    first = np.searchsorted(family, family, "left")
+    n_tests = np.searchsorted(family, family, "right") - first
+    n_smaller = np.arange(len(tests)) - first
+    # Complex numbers are ordered by their real part first. With the family as the real part, a
+    # running maximum or minimum of the imaginary part starts afresh in each family.
     if adjust == "holm":
-        scaled = np.maximum.accumulate(family + 1j * rising * (size - before)).imag
+        scaled = np.maximum.accumulate(family + 1j * sorted_p * (n_tests - n_smaller)).imag
     elif adjust == "fdr":
-        backwards = (family + 1j * rising * size / (before + 1))[::-1]
+        backwards = (family + 1j * sorted_p * n_tests / (n_smaller + 1))[::-1]
         scaled = np.minimum.accumulate(backwards).imag[::-1]
     else:
-        scaled = rising * size
+        scaled = sorted_p * n_tests
     result[tests] = np.minimum(scaled, 1)
     return result

@@ -1,4 +1,4 @@
-"""Check what was asked of a curve."""
+"""Check the orders, sizes and coverages that a user asks for."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ Sizes: TypeAlias = "float | Iterable[float]"
 
 
 def _listed(values: Any) -> list[Any]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return list(values)
+    return [values]
 
 
 def _is_number(value: object) -> bool:
@@ -28,31 +28,32 @@ def _is_number(value: object) -> bool:
 
 
 def check_orders(order: Orders) -> list[float]:
-    """As integers if all are whole."""
+    """Return the distinct orders, as integers if all are whole."""
     orders = _listed(order)
     if not orders or not all(_is_number(each) and 0 <= each <= HIGHEST_ORDER for each in orders):
         raise ValueError(
             f"order must be a number from 0 to {HIGHEST_ORDER}, or a list of them, not {order!r}. "
             "0 is richness, 1 Shannon diversity and 2 Simpson diversity."
         )
-    return list(dict.fromkeys(map(float if any(each % 1 for each in orders) else int, orders)))
+    number_type = int if all(each % 1 == 0 for each in orders) else float
+    return list(dict.fromkeys(number_type(each) for each in orders))
 
 
 def check_sizes(name: str, sizes: Sizes) -> Array:
-    """In rising order, and as integers if all are whole."""
+    """Return the distinct sizes in rising order, as integers if all are whole."""
     listed = _listed(sizes)
     wrong = [each for each in listed if not (_is_number(each) and 1 <= each <= LARGEST_COUNT)]
     if wrong or not listed:
+        shown = wrong[0] if wrong else listed
         raise ValueError(
-            f"{name} counts individuals or samples, from 1 to 10^15, so it can't be "
-            f"{next(iter(wrong), listed)!r}."
+            f"{name} counts individuals or samples, from 1 to 10^15, so it can't be {shown!r}."
         )
     values = np.unique(np.array(listed, float))
     return values if (values % 1).any() else values.astype(np.int64)
 
 
 def check_standard(n: float | None, coverage: float | None) -> Array | None:
-    """Returns `n` as a list of sizes."""
+    """Check the size or the coverage to standardize to. Return `n` as an array of one, or None."""
     if n is not None and coverage is not None:
         raise ValueError("Give n= or coverage=, not both.")
     if coverage is not None:
@@ -61,6 +62,6 @@ def check_standard(n: float | None, coverage: float | None) -> Array | None:
 
 
 def check_coverage(coverage: float | None) -> None:
-    """Here it may be 1, for the limits."""
+    """Check a coverage that may also be 1, which asks for the asymptotes."""
     if coverage is not None and not (_is_number(coverage) and coverage == 1):
         check_share("coverage", coverage)

@@ -526,18 +526,22 @@ def compare(
     options, orders = CurveOptions(level, None), check_orders(order)
     m, adjust = check_standard(n, coverage), check_adjust(adjust)
     sides = inputs.read_sides(x, y, units, same_species=False)
-    rows, shape = np.concatenate(sides.rows()), sides.shape
-    pairs, sizes = np.arange(len(rows) // 2), sides.both.units
-    both = Assemblages(sides.both.spectrum[rows], None if sizes is None else sizes[rows])
+    shape = sides.shape
+    # Each pair has a coverage of its own, so an assemblage gets a row for every pair that it is in.
+    rows = np.concatenate(sides.rows())
+    n_pairs = len(rows) // 2
+    pairs = np.arange(n_pairs)
+    row_units = None if sides.both.units is None else sides.both.units[rows]
+    both = CurveInputs(Assemblages(sides.both.spectrum[rows], row_units), options)
 
     def name(row: int) -> str:
-        return "xy"[row // len(pairs)] + shape.position(row % len(pairs)) * bool(shape.leading)
+        side = "x" if row < n_pairs else "y"
+        return side + shape.position(row % n_pairs) if shape.leading else side
 
-    each = ratios.standardized(
-        CurveInputs(both, options), orders, m, coverage, np.tile(pairs, 2), name
-    )
-    found = ratios.ratios(each, pairs, pairs + len(pairs), 0 * pairs, adjust, level)
-    return shape.report_one(found, "pairs")
+    diversities = ratios.standardized(both, orders, m, coverage, np.tile(pairs, 2), name)
+    one_family = np.zeros_like(pairs)
+    result = ratios.ratios(diversities, pairs, pairs + n_pairs, one_family, adjust, level)
+    return shape.report_one(result, "pairs")
 
 
 def effort(

@@ -1,4 +1,4 @@
-"""Completeness and evenness, which both lie between 0 and 1."""
+"""The results of `completeness` and `evenness`, which are proportions at each order."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from richness._counts.arrays import Array
-from richness.estimators._curves import results, standards
+from richness.estimators._curves import equal_coverage, results
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.notes import Note, flags
@@ -47,60 +47,68 @@ class Evenness(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def completeness(surveys: CurveInputs, orders: Sequence[float]) -> Completeness:
-    def statistic(each: Accumulation, _: Array, rarity: float = 1) -> Array:
-        return np.array([each.completeness(order, rarity) for order in orders])
+def completeness(inputs: CurveInputs, orders: Sequence[float]) -> Completeness:
+    """Each field is assemblages × orders."""
 
-    estimate, se, least = np.full((3, len(orders), len(surveys.n), 1), np.nan)
-    for rows, seen in surveys.blocks(len(orders)):
-        estimate[:, rows], least[:, rows] = (statistic(seen, rows, r) for r in (1, results.RARITY))
-        se[:, rows] = surveys.spread(rows, statistic, estimate[:, rows], of_own=True)
-    estimate, se, least = (each[..., 0].T for each in (estimate, se, least))
+    def statistic(curves: Accumulation, _: Array, rarity: float = 1) -> Array:
+        return np.array([curves.completeness(order, rarity) for order in orders])
+
+    estimate, se, if_rarer = np.full((3, len(inputs.n), len(orders)), np.nan)
+    for rows, curves in inputs.blocks(len(orders)):
+        values = statistic(curves, rows)
+        estimate[rows] = values[..., 0].T
+        se[rows] = inputs.standard_errors(rows, statistic, values, describes_survey=True)[..., 0].T
+        if_rarer[rows] = statistic(curves, rows, results.RARITY)[..., 0].T
+    is_low_order = np.less(orders, 1)
     trials = np.where(
-        np.less(orders, 1), *np.c_[surveys.chao.observed, surveys.assemblages.total].T[..., None]
+        is_low_order, inputs.chao.observed[:, None], inputs.assemblages.total[:, None]
     )
-    lower, upper = _wilson(estimate, se, surveys.quantile()[:, None], trials)
-    lower *= np.where(np.less(orders, 1), np.fmin(least / estimate, 1), 1)
-    note = surveys.with_gaps((surveys.chao.note | surveys.footnotes())[:, None], estimate)
-    return Completeness(estimate, se, lower, upper, note)
+    lower, upper = _wilson_interval(estimate, se, inputs.t_quantile()[:, None], trials)
+    lower *= np.where(is_low_order, np.fmin(if_rarer / estimate, 1), 1)
+    note = (inputs.chao.note | inputs.assemblage_notes())[:, None]
+    return Completeness(estimate, se, lower, upper, note | inputs.missing_value_notes(estimate))
 
 
 @np.errstate(all="ignore")
 def evenness(
-    surveys: CurveInputs,
+    inputs: CurveInputs,
     orders: Sequence[float],
     coverage: float | None,
     name: Callable[[int], str],
 ) -> Evenness:
-    """The diversity above 1, as a share of the richness above 1 (Chao & Ricotta 2019)."""
-    footing = standards.footing(surveys, coverage, times=1)
-
-    def share(diversities: Array) -> Array:
-        return np.where(
-            diversities[0].real > 1 + 1e-9, (diversities[1:] - 1) / (diversities[0] - 1), np.nan
-        )
-
-    standard = standards.at_footing(surveys, footing, [0, *orders], share)
-    standards.warn_of_footing(surveys, footing, standard, name)
-    estimate, se = standard.values[:-1, :, 0].T.clip(0, 1), standard.se[..., 0].T
-    lower, upper = _wilson(
-        estimate, se, surveys.quantile()[:, None], surveys.chao.observed[:, None]
+    """Each field is assemblages × orders. By default the coverage is the lowest observed."""
+    target = equal_coverage.choose_target(inputs, coverage, size_factor=1)
+    point = equal_coverage.at_target(inputs, target, [0, *orders], name, transform=_evenness)
+    estimate, se = point.values.diversity[..., 0].T.clip(0, 1), point.se[..., 0].T
+    lower, upper = _wilson_interval(
+        estimate, se, inputs.t_quantile()[:, None], trials=inputs.chao.observed[:, None]
     )
-    note = results.notes_at(surveys, [0], standard.sizes)[..., 0]
-    note = surveys.with_gaps(
-        note | flags({Note.COVERAGE_PASSED: standard.passed[:, None]}), estimate
+    lower = np.where(np.equal(orders, 0), estimate, lower)  # At order 0, evenness is always 1.
+    note = (
+        results.notes_at(inputs, [0], point.sizes)[..., 0]
+        | flags({Note.COVERAGE_PASSED: point.is_passed[:, None]})
+        | inputs.missing_value_notes(estimate)
     )
-    reached = np.repeat(1 - standard.values[-1], len(orders), axis=1)
-    return Evenness(
-        estimate, se, np.where(np.equal(orders, 0), estimate, lower), upper, reached, note
-    )
+    reached = np.repeat(1 - point.values.deficit, len(orders), axis=1)
+    return Evenness(estimate, se, lower, upper, reached, note)
 
 
-def _wilson(share: Array, se: Array, z: Array, trials: Array) -> tuple[Array, Array]:
-    """As for a proportion with this standard error or, at the very ends, of so many `trials`."""
-    spread = share * (1 - share)
-    ratio = z**2 * np.where((spread > 1e-12) & (se > 0), se**2 / spread, 1 / trials + 0 * se)
-    centre, reach = share + ratio / 2, np.sqrt(ratio * (spread + ratio / 4))
-    lower, upper = (centre - reach) / (1 + ratio), (centre + reach) / (1 + ratio)
-    lower = np.where(spread > 1e-12, lower, np.minimum(lower, share - z * se))
-    return np.minimum(lower, share).clip(0, 1), np.maximum(upper, share).clip(0, 1)
+def _evenness(diversities: Array) -> Array:
+    """(diversity − 1)/(richness − 1), from a stack of diversities that starts with order 0."""
+    richness, others = diversities[0], diversities[1:]
+    return np.where(richness.real > 1 + 1e-9, (others - 1) / (richness - 1), np.nan)
+
+
+def _wilson_interval(p: Array, se: Array, z: Array, trials: Array) -> tuple[Array, Array]:
+    """Wilson's interval for a proportion `p`, of as many trials as its standard error implies.
+
+    Where `p` is 0 or 1, or the standard error is 0, the given number of `trials` is used.
+    """
+    pq = p * (1 - p)
+    is_inside = pq > 1e-12
+    one_over_trials = np.where(is_inside & (se > 0), se**2 / pq, 1 / trials)
+    c = np.where(np.isfinite(se), z**2 * one_over_trials, np.nan)
+    centre, half_width = p + c / 2, np.sqrt(c * (pq + c / 4))
+    lower, upper = (centre - half_width) / (1 + c), (centre + half_width) / (1 + c)
+    lower = np.where(is_inside, lower, np.minimum(lower, p - z * se))
+    return np.minimum(lower, p).clip(0, 1), np.maximum(upper, p).clip(0, 1)

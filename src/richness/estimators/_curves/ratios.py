@@ -1,4 +1,8 @@
-"""Whether one assemblage is more diverse than another, on an equal footing."""
+"""Test whether one assemblage is more diverse than another, at equal coverage or size.
+
+The test is our own: see "Tests" in ``docs/formulas.md``. Its constants were chosen with
+``benchmarks/levels``.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +13,16 @@ import numpy as np
 import scipy
 
 from richness._counts.arrays import Array
-from richness.estimators._curves import results, standards
+from richness.estimators._curves import equal_coverage, results
 from richness.estimators._curves.adjustment import Adjust, adjusted
-from richness.estimators._curves.inputs import CurveInputs, quantile
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
+from richness.estimators._engine.uncertainty import NORMAL_FREEDOM, t_quantile
 
-# These were chosen with benchmarks/levels.
-_MARGIN, _FEW_DOUBLETONS, _CLUMPS = 0.4, 3, 1
-_TAILS = 0.75
+_BASE_MARGIN = 0.4
+_DOUBLETON_MARGIN = 3
+"""With analytic errors, the margin is `_BASE_MARGIN` + `_DOUBLETON_MARGIN`/(f2 + 1)."""
+_SHARE_OF_FREEDOM = 0.75
 """The share of Welch's degrees of freedom that is used: real plots are far from normal."""
 
 
@@ -44,92 +50,120 @@ class Ratio(NamedTuple):
 
 
 class Standardized(NamedTuple):
-    """Assemblages × orders on an equal footing. A last row stands for any that a table lacks."""
+    """Diversities at equal coverage or size. Each field is assemblages × orders.
+
+    There is one more row at the end, so that row −1 stands for an assemblage that a table lacks.
+    """
 
     estimate: Array
     variance: Array
-    """That of the logarithm."""
+    """The variance of the estimate's logarithm."""
     freedom: Array
+    """The degrees of freedom of that variance, which are infinite if it is analytic."""
     coverage: Array
     note: Array
     n: Array
-    samples: Array
-    """How many it has, or 0 if they are not used."""
+    """The survey's own number of individuals or samples."""
+    n_samples: Array
+    """Its number of samples, or 0 if they are not used."""
     margin: Array
-    """The share by which its variance is raised, if it is by far the lesser survey of a pair."""
+    """The share by which its variance is raised if it is by far the smaller survey of a pair."""
 
 
 @np.errstate(all="ignore")
 def standardized(
-    surveys: CurveInputs,
+    inputs: CurveInputs,
     orders: Sequence[float],
     n: Array | None,
     coverage: float | None,
     groups: Array | None,
     name: Callable[[int], str],
 ) -> Standardized:
-    """At the size `n`, at a `coverage`, or at the lowest coverage observed in each group."""
+    """The diversities at the size `n`, at a `coverage`, or at each group's lowest coverage."""
     if n is None:
-        footing = standards.footing(surveys, coverage, 1, groups)
-        sizes, values, se, passed = standard = standards.at_footing(surveys, footing, orders)
-        standards.warn_of_footing(surveys, footing, standard, name)
+        target = equal_coverage.choose_target(inputs, coverage, size_factor=1, groups=groups)
+        sizes, values, se, is_passed = equal_coverage.at_target(inputs, target, orders, name)
     else:
-        sizes, passed = np.broadcast_to(n, (len(surveys.n), 1)), np.zeros(len(surveys.n), bool)
-        values, se = results.at_sizes(surveys, orders, sizes)
-    estimate = values[:-1, :, 0].T
-    note = results.notes_at(surveys, orders, sizes)[..., 0]
-    is_low = (surveys.known & (surveys.chao.coverage < LOW_COVERAGE))[:, None]
-    note = note | flags({Note.COVERAGE_PASSED: passed[:, None], Note.LOW_COVERAGE: is_low})
-    note = surveys.with_gaps(note, estimate)
-    variance = np.where(passed[:, None], np.nan, (se[..., 0].T / estimate) ** 2)
-    doubt = _MARGIN + _FEW_DOUBLETONS / (surveys.chao.f2 + 1)
-    margin = np.where(surveys.by_samples, _CLUMPS * surveys.clumping(), doubt)
-    own = surveys.n[:, None], surveys.samples[:, None], margin[:, None] / np.add(orders, 1)
-    fields = estimate, variance, surveys.freedom[:, None], 1 - values[-1], note, *own
-    return Standardized._make(
-        np.pad(np.broadcast_to(field, estimate.shape), [(0, 1), (0, 0)], constant_values=absent)
-        for field, absent in zip(fields, [*[np.nan] * 4, Note.EMPTY.value, 0, 0, 0], strict=True)
+        sizes = np.broadcast_to(n, (len(inputs.n), 1))
+        values, se = results.at_sizes(inputs, orders, sizes)
+        is_passed = np.zeros(len(inputs.n), bool)
+    estimate, se = values.diversity[..., 0].T, se[..., 0].T
+    variance = np.where(is_passed[:, None], np.nan, (se / estimate) ** 2)
+    has_low_coverage = inputs.has_curve & (inputs.chao.coverage < LOW_COVERAGE)
+    note = (
+        results.notes_at(inputs, orders, sizes)[..., 0]
+        | flags({Note.COVERAGE_PASSED: is_passed, Note.LOW_COVERAGE: has_low_coverage})[:, None]
+        | inputs.missing_value_notes(estimate)
+    )
+    analytic_margin = _BASE_MARGIN + _DOUBLETON_MARGIN / (inputs.chao.f2 + 1)
+    margin = np.where(inputs.uses_samples, inputs.clumping(), analytic_margin)
+
+    def with_last_row(field: Array, value: float) -> Array:
+        full = np.broadcast_to(field, estimate.shape)
+        return np.pad(full, [(0, 1), (0, 0)], constant_values=value)
+
+    return Standardized(
+        estimate=with_last_row(estimate, np.nan),
+        variance=with_last_row(variance, np.nan),
+        freedom=with_last_row(inputs.freedom[:, None], np.nan),
+        coverage=with_last_row(1 - values.deficit, np.nan),
+        note=with_last_row(note, Note.EMPTY.value),
+        n=with_last_row(inputs.n[:, None], 0),
+        n_samples=with_last_row(inputs.n_samples[:, None], 0),
+        margin=with_last_row(margin[:, None] / np.add(orders, 1), 0),
     )
 
 
 @np.errstate(all="ignore")
 def ratios(
-    each: Standardized, a: Array, b: Array, families: Array, adjust: Adjust, level: float
+    diversities: Standardized, a: Array, b: Array, families: Array, adjust: Adjust, level: float
 ) -> Ratio:
-    """Welch's test on the logarithms."""
-    first, second = _allowing(each, a, b), _allowing(each, b, a)
-    ratio, variance = each.estimate[b] / each.estimate[a], first + second
-    welch = variance**2 / (first**2 / each.freedom[a] + second**2 / each.freedom[b])
-    freedom = np.fmax(_TAILS * welch, np.minimum(each.freedom[a], each.freedom[b])).clip(max=1e15)
-    se, gap = np.sqrt(variance), np.abs(np.log(ratio))
-    reach = np.exp(quantile(freedom, level) * se)
-    p = np.where((gap < 1e-12) & (se >= 0), 1, 2 * scipy.special.stdtr(freedom, -gap / se))
-    p_adjusted = np.column_stack([adjusted(column, families, adjust) for column in p.T])
-    return Ratio(
-        each.estimate[a],
-        each.estimate[b],
-        ratio,
-        ratio / reach,
-        ratio * reach,
-        p,
-        p_adjusted,
-        np.minimum(each.coverage[a], each.coverage[b]),
-        each.note[a] | each.note[b],
-    )
+    """Welch's test on the logarithms, for the pairs of rows `a` and `b`.
 
-
-def _allowing(each: Standardized, own: Array, other: Array) -> Array:
-    """The variance of one side, allowing for its being the lesser survey.
-
-    A survey that falls short by chance also tends to look too sure of itself. Between equal
-    efforts that cancels. Otherwise the variance is drawn up towards what the greater survey
-    implies for so little effort. The margin is for a variance that rests on a few doubletons, or
-    for clumps, which make a few samples look more complete than they are.
+    The p-values are adjusted among the pairs that have the same number in `families`.
     """
-    by_samples = np.isfinite(each.freedom[own]) | np.isfinite(each.freedom[other])
-    share = np.where(
-        by_samples, each.samples[own] / each.samples[other], each.n[own] / each.n[other]
+    variance_a = _variance_in_pair(diversities, a, b)
+    variance_b = _variance_in_pair(diversities, b, a)
+    variance = variance_a + variance_b
+    freedom_a, freedom_b = diversities.freedom[a], diversities.freedom[b]
+    welch = variance**2 / (variance_a**2 / freedom_a + variance_b**2 / freedom_b)
+    freedom = np.fmax(_SHARE_OF_FREEDOM * welch, np.minimum(freedom_a, freedom_b))
+    freedom = np.minimum(freedom, NORMAL_FREEDOM)
+
+    ratio = diversities.estimate[b] / diversities.estimate[a]
+    difference, se = np.abs(np.log(ratio)), np.sqrt(variance)
+    factor = np.exp(t_quantile(freedom, level) * se)
+    p = 2 * scipy.special.stdtr(freedom, -difference / se)
+    p[(difference < 1e-12) & ~np.isnan(se)] = 1  # Even if the standard error is 0.
+    return Ratio(
+        estimate_a=diversities.estimate[a],
+        estimate_b=diversities.estimate[b],
+        ratio=ratio,
+        lower=ratio / factor,
+        upper=ratio * factor,
+        p=p,
+        p_adjusted=np.column_stack([adjusted(column, families, adjust) for column in p.T]),
+        coverage=np.minimum(diversities.coverage[a], diversities.coverage[b]),
+        note=diversities.note[a] | diversities.note[b],
     )
-    lack, variance = np.maximum(1 - share, 0), each.variance[own]
-    variance = variance + lack * np.maximum(each.variance[other] / share - variance, 0)
-    return np.asarray(variance * (1 + lack * each.margin[own]))
+
+
+def _variance_in_pair(diversities: Standardized, own: Array, other: Array) -> Array:
+    """The variance of one side of each pair, raised if that side had less effort.
+
+    A survey whose estimate is low by chance also tends to have a small standard error. Between
+    equal efforts that cancels out. Otherwise the variance is raised towards what the larger survey
+    implies for so little effort. The margin is for a variance that rests on a few doubletons, or
+    for clumping, which makes a few samples look more complete than they are.
+    """
+    uses_samples = np.isfinite(diversities.freedom[own]) | np.isfinite(diversities.freedom[other])
+    relative_effort = np.where(
+        uses_samples,
+        diversities.n_samples[own] / diversities.n_samples[other],
+        diversities.n[own] / diversities.n[other],
+    )
+    shortfall = np.maximum(1 - relative_effort, 0)
+    variance = diversities.variance[own]
+    implied = diversities.variance[other] / relative_effort
+    variance = variance + shortfall * np.maximum(implied - variance, 0)
+    return np.asarray(variance * (1 + shortfall * diversities.margin[own]))

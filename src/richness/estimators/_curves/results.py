@@ -1,4 +1,4 @@
-"""Curves, standardized diversity, Hill numbers and effort, for many assemblages at once."""
+"""The results of `curve`, `standardize`, `hill` and `effort`, for many assemblages at once."""
 
 from __future__ import annotations
 
@@ -11,19 +11,23 @@ import scipy
 from richness._base import memory
 from richness._counts.arrays import Array
 from richness._counts.tally import Assemblages
-from richness.estimators._curves import standards, statistics
-from richness.estimators._curves.inputs import CurveInputs, quantile
+from richness.estimators._curves import equal_coverage
+from richness.estimators._curves.accumulation import (
+    CurveValues,
+    statistic_at_asymptote,
+    statistic_at_sizes,
+)
+from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import MOST_RESULTS, RESULT_BYTES, CurveOptions
-from richness.estimators._engine.uncertainty import log_interval
+from richness.estimators._engine.uncertainty import log_interval, t_quantile
 
-POINTS = 40
+_N_DEFAULT_SIZES = 40
 """The default sizes of a curve: half up to the sample's own, and half on to twice that."""
-_KINDS = np.array(["rarefied", "observed", "extrapolated"])
 RARITY = 2
 """The upper limit of an asymptote allows for unseen species this many times rarer than Chao's."""
-_RECORDS_A_DEGREE = 3
-"""An asymptote's standard error has a degree of freedom for every so many records."""
+_RECORDS_PER_DEGREE = 3
+"""An asymptote's standard error has a degree of freedom per this many individuals or detections."""
 
 
 class Curve(NamedTuple):
@@ -82,63 +86,102 @@ class Effort(NamedTuple):
     """`Note` flags: cautions about the figures, or why there are none."""
 
 
-def _limits(surveys: CurveInputs, estimate: Array, se: Array) -> tuple[Array, Array]:
-    """For assemblages × orders × points. The published bootstrap's are symmetric."""
-    reach = surveys.quantile()[:, None, None] * se
-    if surveys.options.interval == "bootstrap":
-        lower, upper = estimate - reach, estimate + reach
-    else:
-        lower, upper = estimate * np.exp(-reach / estimate), estimate * np.exp(reach / estimate)
-    # A sample of individuals holds at least one species. One of plots may hold none.
-    return np.maximum(lower, np.minimum(estimate, surveys.assemblages.data == "abundance")), upper
-
-
-def notes_at(surveys: CurveInputs, orders: Sequence[float], sizes: Array) -> Array:
-    """For assemblages × orders × points. Most of Chao's notes matter only beyond the sample."""
-    n, m = surveys.n[:, None, None], sizes[:, None]
-    known, own = surveys.known[:, None, None], surveys.chao.note[:, None, None]
-    far = flags({Note.FAR_EXTRAPOLATION: (m > 2 * n * (1 + 1e-9)) & (np.c_[orders] < 1) & known})
-    note = own * ((m > n) | ~known) | (own & NOTE_DTYPE(Note.NO_SINGLETONS)) * (m == n)
-    return np.asarray(note | far | surveys.footnotes()[:, None, None])
-
-
-def _curve(
-    surveys: CurveInputs, orders: Sequence[float], sizes: Array, values: Array, se: Array
-) -> Curve:
-    """From orders × assemblages × points, with the deficit after the last order."""
-    n, m = surveys.n[:, None, None], sizes[:, None]
-    estimate, se = values[:-1].swapaxes(0, 1), se.swapaxes(0, 1)
-    kind, note = _KINDS[1 + (m > n) - (m < n).astype(int)], notes_at(surveys, orders, sizes)
-    note = surveys.with_gaps(note, estimate)
-    fields = m, 1 - values[-1][:, None], estimate, se, *_limits(surveys, estimate, se), kind, note
-    return Curve._make(np.broadcast_to(field, estimate.shape).copy() for field in fields)
-
-
-def _default_sizes(n: Array) -> Array:
-    """Closer together at first, where a curve bends most. A small sample repeats some."""
-    n, steps = n[:, None], np.arange(1, POINTS // 2 + 1)
-    share = steps / steps[-1]
-    up_to = np.maximum(np.round(1 + (n - 1) * ((steps - 1) / (steps[-1] - 1)) ** 2), steps)
-    beyond = np.maximum(np.round(n * share), steps)
-    return np.hstack([np.minimum(up_to, n), n + np.minimum(beyond, n) * (n > 1)]).astype(np.int64)
-
-
 @np.errstate(all="ignore")
 def curve(
     assemblages: Assemblages, orders: Sequence[float], sizes: Array | None, options: CurveOptions
 ) -> Curve:
-    count, points = len(assemblages.total), POINTS if sizes is None else len(sizes)
-    if count * len(orders) * points > MOST_RESULTS:
+    """Each field is assemblages × orders × sizes."""
+    count = len(assemblages.total)
+    n_sizes = _N_DEFAULT_SIZES if sizes is None else len(sizes)
+    n_results = count * len(orders) * n_sizes
+    if n_results > MOST_RESULTS:
         raise ValueError(
-            f"{count:,} assemblages × {len(orders)} orders × {points:,} sizes is more than the "
+            f"{count:,} assemblages × {len(orders)} orders × {n_sizes:,} sizes is more than the "
             f"limit of {MOST_RESULTS:,} results. Ask for fewer sizes."
         )
-    memory.require(
-        count * len(orders) * points * RESULT_BYTES, "These curves", "Ask for fewer sizes."
+    memory.require(n_results * RESULT_BYTES, "These curves", "Ask for fewer sizes.")
+    inputs = CurveInputs(assemblages, options)
+    sizes = _default_sizes(inputs.n) if sizes is None else np.broadcast_to(sizes, (count, n_sizes))
+    values, se = at_sizes(inputs, orders, sizes)
+    return _as_curve(inputs, orders, sizes, values, se)
+
+
+def _default_sizes(n: Array) -> Array:
+    """Assemblages × sizes, closest together at first, where a curve bends most.
+
+    A small sample repeats some sizes, and one of a single record is not extrapolated.
+    """
+    n = n[:, None]
+    half = _N_DEFAULT_SIZES // 2
+    steps = np.arange(1, half + 1)
+    quadratic = np.round(1 + (n - 1) * ((steps - 1) / (half - 1)) ** 2)
+    rarefied = np.minimum(np.maximum(quadratic, steps), n)
+    further = np.minimum(np.maximum(np.round(n * (steps / half)), steps), n)
+    extrapolated = np.where(n > 1, n + further, n)
+    return np.hstack([rarefied, extrapolated]).astype(np.int64)
+
+
+def at_sizes(
+    inputs: CurveInputs, orders: Sequence[float], sizes: Array
+) -> tuple[CurveValues, Array]:
+    """The values at `sizes` (assemblages × points), and the diversities' standard errors."""
+    diversity, se = np.full((2, len(orders), *sizes.shape), np.nan)
+    deficit = np.full(sizes.shape, np.nan)
+    for rows, curves in inputs.blocks(sizes.shape[1] * (1 + len(orders) // 3)):
+        m = sizes[rows].astype(float)
+        diversity[:, rows], deficit[rows] = curves.at(m, orders)
+        statistic = statistic_at_sizes(m, orders)
+        se[:, rows] = inputs.standard_errors(rows, statistic, diversity[:, rows])
+    return CurveValues(diversity, deficit), se
+
+
+def _as_curve(
+    inputs: CurveInputs, orders: Sequence[float], sizes: Array, values: CurveValues, se: Array
+) -> Curve:
+    """Add intervals and notes, and make every field assemblages × orders × points."""
+    n, m = inputs.n[:, None, None], sizes[:, None]
+    estimate, se = values.diversity.swapaxes(0, 1), se.swapaxes(0, 1)
+    lower, upper = _curve_interval(inputs, estimate, se)
+    result = Curve(
+        n=m,
+        coverage=1 - values.deficit[:, None],
+        estimate=estimate,
+        se=se,
+        lower=lower,
+        upper=upper,
+        kind=np.select([m < n, m > n], ["rarefied", "extrapolated"], "observed"),
+        note=notes_at(inputs, orders, sizes) | inputs.missing_value_notes(estimate),
     )
-    surveys = CurveInputs(assemblages, options)
-    sizes = _default_sizes(surveys.n) if sizes is None else np.broadcast_to(sizes, (count, points))
-    return _curve(surveys, orders, sizes, *at_sizes(surveys, orders, sizes))
+    return Curve._make(np.broadcast_to(field, estimate.shape).copy() for field in result)
+
+
+def _curve_interval(inputs: CurveInputs, estimate: Array, se: Array) -> tuple[Array, Array]:
+    """Limits that are symmetric on the log scale or, for the published bootstrap, as they are."""
+    half_width = inputs.t_quantile()[:, None, None] * se
+    if inputs.options.interval == "bootstrap":
+        lower, upper = estimate - half_width, estimate + half_width
+    else:
+        lower = estimate * np.exp(-half_width / estimate)
+        upper = estimate * np.exp(half_width / estimate)
+    # A sample of individuals holds at least one species. One of plots may hold none.
+    fewest = 1 if inputs.assemblages.data == "abundance" else 0
+    return np.maximum(lower, np.minimum(estimate, fewest)), upper
+
+
+def notes_at(inputs: CurveInputs, orders: Sequence[float], sizes: Array) -> Array:
+    """The notes of assemblages × orders × points.
+
+    Those of Chao's estimate apply where the curve is extrapolated, or where there is no curve. At
+    the sample's own size, only `no_singletons` does.
+    """
+    n, m = inputs.n[:, None, None], sizes[:, None]
+    has_curve, chao_note = inputs.has_curve[:, None, None], inputs.chao.note[:, None, None]
+    note = np.where((m > n) | ~has_curve, chao_note, 0)
+    note |= np.where(m == n, chao_note & NOTE_DTYPE(Note.NO_SINGLETONS), 0)
+    is_low_order = np.array(orders)[:, None] < 1
+    is_far = has_curve & is_low_order & (m > 2 * n * (1 + 1e-9))
+    note = note | flags({Note.FAR_EXTRAPOLATION: is_far})
+    return np.asarray(note | inputs.assemblage_notes()[:, None, None])
 
 
 @np.errstate(all="ignore")
@@ -146,23 +189,15 @@ def at_reference_sample(
     assemblages: Assemblages, orders: Sequence[float], points: int
 ) -> dict[str, Array]:
     """Each survey's own place on its curves, repeated as assemblages × orders × points."""
-    surveys = CurveInputs(assemblages, CurveOptions(n_boot=0))
-    n = surveys.n[:, None]
-    values, _ = at_sizes(surveys, orders, n)
-    fields = np.broadcast_arrays(n[:, None], values[:-1].swapaxes(0, 1), 1 - values[-1][:, None])
-    names = ("n_observed", "estimate_observed", "coverage_observed")
-    return {name: each.repeat(points, axis=2) for name, each in zip(names, fields, strict=True)}
-
-
-def at_sizes(surveys: CurveInputs, orders: Sequence[float], sizes: Array) -> tuple[Array, Array]:
-    """Orders × assemblages × points, with the deficit after the last order, and the errors."""
-    values = np.full((len(orders) + 1, *sizes.shape), np.nan)
-    se = values[:-1].copy()
-    for rows, seen in surveys.blocks(sizes.shape[1] * (1 + len(orders) // 3)):
-        m = sizes[rows].astype(float)
-        values[:, rows] = seen.at(m, orders)
-        se[:, rows] = surveys.spread(rows, statistics.at_sizes(m, orders), values[:-1, rows])
-    return values, se
+    inputs = CurveInputs(assemblages, CurveOptions(n_boot=0))
+    values, _ = at_sizes(inputs, orders, inputs.n[:, None])
+    columns = {
+        "n_observed": inputs.n[:, None, None],
+        "estimate_observed": values.diversity.swapaxes(0, 1),
+        "coverage_observed": 1 - values.deficit[:, None],
+    }
+    shape = len(inputs.n), len(orders), points
+    return {name: np.broadcast_to(column, shape).copy() for name, column in columns.items()}
 
 
 @np.errstate(all="ignore")
@@ -174,68 +209,86 @@ def standardize(
     options: CurveOptions,
     name: Callable[[int], str],
 ) -> Curve:
-    """At the one size `n`, at a `coverage`, or at the highest that all reach when doubled."""
+    """The curves at the size `n`, or at a `coverage`. Each field is assemblages × orders.
+
+    With neither, the coverage is the highest that all assemblages reach at twice their size.
+    """
     if n is not None:
-        return Curve._make(field[..., 0] for field in curve(assemblages, orders, n, options))
-    surveys = CurveInputs(assemblages, options)
-    footing = standards.footing(surveys, coverage, times=2)
-    standard = standards.at_footing(surveys, footing, orders)
-    standards.warn_of_footing(surveys, footing, standard, name)
-    found = Curve._make(field[..., 0] for field in _curve(surveys, orders, *standard[:3]))
-    passed = flags({Note.COVERAGE_PASSED: standard.passed[:, None]})
-    return found._replace(note=found.note | passed)
+        return _single_point(curve(assemblages, orders, n, options))
+    inputs = CurveInputs(assemblages, options)
+    target = equal_coverage.choose_target(inputs, coverage, size_factor=2)
+    sizes, values, se, is_passed = equal_coverage.at_target(inputs, target, orders, name)
+    result = _single_point(_as_curve(inputs, orders, sizes, values, se))
+    return result._replace(note=result.note | flags({Note.COVERAGE_PASSED: is_passed[:, None]}))
+
+
+def _single_point(curves: Curve) -> Curve:
+    """Drop an axis of points that has the length 1."""
+    return Curve._make(field[..., 0] for field in curves)
 
 
 @np.errstate(all="ignore")
 def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOptions) -> Hill:
-    """Order 0 is Chao1 or Chao2, with Chao's interval."""
-    surveys = CurveInputs(assemblages, options)
-    chao, statistic = surveys.chao, statistics.asymptotes(orders)
-    observed, estimate, highest, se = np.full((4, len(orders), len(surveys.n)), np.nan)
-    observed[:] = chao.observed  # Without a curve there is at most one record of each species.
-    for rows, seen in surveys.blocks(len(orders)):
-        values = statistic(seen, rows)
-        observed[:, rows] = [seen.observed(order)[:, 0] for order in orders]
-        highest[:, rows] = statistics.asymptotes(orders, RARITY)(seen, rows)[..., 0]
+    """Each field is assemblages × orders. Order 0 is Chao1 or Chao2, with Chao's interval."""
+    inputs = CurveInputs(assemblages, options)
+    statistic = statistic_at_asymptote(orders)
+    statistic_if_rarer = statistic_at_asymptote(orders, RARITY)
+    observed, estimate, if_rarer, se = np.full((4, len(orders), len(inputs.n)), np.nan)
+    # Without a curve there is at most one record of each species, so all orders are alike.
+    observed[:] = inputs.chao.observed
+    for rows, curves in inputs.blocks(len(orders)):
+        values = statistic(curves, rows)
+        observed[:, rows] = [curves.observed(order)[:, 0] for order in orders]
+        if_rarer[:, rows] = statistic_if_rarer(curves, rows)[..., 0]
         estimate[:, rows] = values[..., 0]
-        se[:, rows] = surveys.spread(rows, statistic, values)[..., 0]
+        se[:, rows] = inputs.standard_errors(rows, statistic, values)[..., 0]
     estimate[np.isinf(estimate)] = np.nan
     if options.interval == "bootstrap":
         lower, upper = estimate - options.z * se, estimate + options.z * se
     else:
-        freedom = np.minimum(surveys.freedom, assemblages.total / _RECORDS_A_DEGREE)
-        widened = se * quantile(np.maximum(freedom, 2), options.level) / options.z
-        lower, upper = _gamma_limits(estimate, widened, options.level)
-        upper *= np.where(np.c_[orders] < 2, np.maximum(highest / estimate, 1), 1)
-    figures = np.array([estimate, se, np.maximum(lower, 1), upper])
-    for position in np.flatnonzero(np.equal(orders, 0)):
-        figures[:, position] = _richness(surveys, se[position])
-    note = np.where(surveys.known & np.isnan(figures[0]), NOTE_DTYPE(Note.TOO_SMALL), chao.note)
-    return Hill._make(field.T for field in (observed, *figures, note | surveys.footnotes()))
+        freedom = np.minimum(inputs.freedom, assemblages.total / _RECORDS_PER_DEGREE)
+        widened_se = se * t_quantile(np.maximum(freedom, 2), options.level) / options.z
+        lower, upper = _gamma_interval(estimate, widened_se, options.level)
+        is_low_order = np.array(orders)[:, None] < 2
+        upper *= np.where(is_low_order, np.maximum(if_rarer / estimate, 1), 1)
+    lower = np.maximum(lower, 1)
+    for i in np.flatnonzero(np.equal(orders, 0)):
+        estimate[i], se[i], lower[i], upper[i] = _chao_figures(inputs, se[i])
+    has_failed = inputs.has_curve & np.isnan(estimate)
+    note = np.where(has_failed, NOTE_DTYPE(Note.TOO_SMALL), inputs.chao.note)
+    note |= inputs.assemblage_notes()
+    return Hill(observed.T, estimate.T, se.T, lower.T, upper.T, note.T)
 
 
-def _gamma_limits(estimate: Array, se: Array, level: float) -> tuple[Array, Array]:
+def _gamma_interval(estimate: Array, se: Array, level: float) -> tuple[Array, Array]:
     """The reciprocal of a diversity is much like a weighted Poisson count (Fay & Feuer 1997)."""
     count = np.minimum((estimate / se) ** 2, 1e18)
-    gamma = scipy.special.gammaincinv
-    low, high = gamma(count, 0.5 - level / 2), gamma(count + 1, 0.5 + level / 2)
+    low = scipy.special.gammaincinv(count, 0.5 - level / 2)
+    high = scipy.special.gammaincinv(count + 1, 0.5 + level / 2)
     return estimate * count / high, estimate * count / np.maximum(low, 1e-12)
 
 
-def _richness(surveys: CurveInputs, se: Array) -> Array:
-    """Chao's figures, but with the standard error of the samples where they give a larger."""
-    chao, z = surveys.chao, surveys.quantile()
-    own = np.array([chao.estimate, chao.se, chao.lower, chao.upper])
+def _chao_figures(inputs: CurveInputs, se: Array) -> Array:
+    """Four rows: Chao's estimate, its standard error, and the lower and upper limits.
+
+    Where the samples are used, their `se` replaces Chao's own if it is larger.
+    """
+    chao = inputs.chao
     se = np.maximum(se, chao.se)
-    sampled = chao.estimate, se, *log_interval(chao.observed, chao.estimate, se, z)
-    return np.where(surveys.by_samples & np.isfinite(sampled[-1]), sampled, own)
+    lower, upper = log_interval(chao.observed, chao.estimate, se, inputs.t_quantile())
+    return np.where(
+        inputs.uses_samples & np.isfinite(upper),
+        [chao.estimate, se, lower, upper],
+        [chao.estimate, chao.se, chao.lower, chao.upper],
+    )
 
 
 @np.errstate(all="ignore")
 def effort(assemblages: Assemblages, completeness: float) -> Effort:
     """Invert the extrapolation of order 0 (Chao et al. 2009)."""
     chao = CurveInputs(assemblages, CurveOptions()).chao
-    target, f0 = completeness * chao.estimate, chao.estimate - chao.observed
+    target = completeness * chao.estimate
+    f0 = chao.estimate - chao.observed
     further = np.log(f0 / (chao.estimate - target)) / np.log1p(chao.f1 / (chao.n * f0))
     additional = np.where(target <= chao.observed, 0, further)
     note = chao.note | flags({Note.FAR_EXTRAPOLATION: additional > chao.n})
