@@ -68,6 +68,16 @@ def test_tally_counts_a_view_that_skips_cells(step):
     assert tally(Assemblages(matrix), 2).classes.tolist() == expected
 
 
+@pytest.mark.parametrize("largest", [255, 256, 2**16 - 1, 2**16, 2**40])
+@pytest.mark.parametrize("depth", [2, 30])
+def test_a_known_largest_count_changes_nothing(largest, depth):
+    result = tally(
+        Assemblages(np.array([[1, largest, largest], [2, 1, 0]]), largest=largest), depth
+    )
+    assert result.total.tolist() == [1 + 2 * largest, 3]
+    assert result.classes[:, [0, 1, -1]].tolist() == [[1, 0, 2], [1, 1, 0]]
+
+
 @pytest.mark.parametrize("row", [[128, 128], [2] * 128, [250, 2, 2, 2], [255] * 257 + [1]])
 def test_a_total_just_beyond_a_narrow_type_does_not_wrap_around(row):
     assert tally(Assemblages(np.array([row])), 2).total.tolist() == [sum(row)]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,6 +47,8 @@ class Assemblages:
     """The samples that add up to the totals, if they were asked for and the table has any."""
     singletons: Singletons | None = None
     """The estimated singletons, if they replace the counted ones. `counts` has them rounded."""
+    largest: int | None = None
+    """The largest of `counts`, if validation has found it. Then `tally` need not look again."""
 
     def with_singletons(self, singletons: Singletons) -> Assemblages:
         """Replace the singletons by their estimate."""
@@ -106,7 +109,7 @@ def tally(assemblages: Assemblages, depth: int, rows: Array | None = None) -> Ta
     """Count the species seen 1 to `depth` times, and those seen more often, in all or some rows."""
     counts = assemblages.counts
     if isinstance(counts, np.ndarray):
-        table = _tally_dense(counts, depth, rows)
+        table = _tally_dense(counts, depth, rows, assemblages.largest)
     elif isinstance(counts, Spectrum):
         table = _tally_spectrum(counts if rows is None else counts[rows], depth)
     else:
@@ -147,7 +150,15 @@ def _tally_sparse(totals: Sparse, depth: int) -> Array:
     return table
 
 
-def _tally_dense(totals: Array, depth: int, rows: Array | None) -> Array:
+class _NarrowBlock(NamedTuple):
+    """Whole numbers in the narrowest type that holds them, which is quickest to compare and add."""
+
+    cells: Array
+    largest: int
+    """No cell is above this."""
+
+
+def _tally_dense(totals: Array, depth: int, rows: Array | None, largest: int | None) -> Array:
     """Tally in blocks that fit the cache and lie together in memory, to fetch each cell once."""
     n_rows = len(totals) if rows is None else len(rows)
     n_species = totals.shape[1]
@@ -159,7 +170,8 @@ def _tally_dense(totals: Array, depth: int, rows: Array | None) -> Array:
 
     def count(block: slice) -> None:
         part = totals[block] if rows is None else totals[rows[block]]
-        parts = (part[:, columns] for columns in blocks(n_species, len(part), _BLOCK_CELLS))
+        column_slices = blocks(n_species, len(part), _BLOCK_CELLS)
+        parts = (_in_narrowest_type(part[:, columns], largest) for columns in column_slices)
         if depth > _DEEPEST_COMPARED:
             table[block] = _tally_by_histograms(parts, len(part), depth)
         else:
@@ -181,24 +193,22 @@ def _tall_blocks(n_rows: int, depth: int) -> Iterator[slice]:
     return blocks(n_rows, 1, ceil(n_rows / n_blocks))
 
 
-def _tally_by_histograms(parts: Iterable[Array], n_rows: int, depth: int) -> Array:
+def _tally_by_histograms(parts: Iterable[_NarrowBlock], n_rows: int, depth: int) -> Array:
     """Tally some rows, which come in blocks of columns, with a histogram of each block."""
     table = np.zeros((n_rows, depth + 2), np.int64)
     total = np.zeros(n_rows, np.int64)
-    for part in parts:
-        cells, largest = _in_narrowest_type(part)
+    for cells, largest in parts:
         table += _histograms(np.arange(n_rows)[:, None], cells, n_rows, depth)
         total += _narrow_row_sums(cells, at_most=largest * cells.shape[1])
     table[:, 0] = total
     return table
 
 
-def _tally_by_comparisons(parts: Iterable[Array], n_rows: int, depth: int) -> Array:
+def _tally_by_comparisons(parts: Iterable[_NarrowBlock], n_rows: int, depth: int) -> Array:
     """Tally some rows, which come in blocks of columns, by counting the cells above each count."""
     above = np.zeros((depth + 1, n_rows), np.int64)
     total = np.zeros(n_rows, np.int64)
-    for part in parts:
-        cells, largest = _in_narrowest_type(part)
+    for cells, largest in parts:
         width = cells.shape[1]
         if width < _SHORT_ROW:
             cells = np.asfortranarray(cells)
@@ -211,10 +221,12 @@ def _tally_by_comparisons(parts: Iterable[Array], n_rows: int, depth: int) -> Ar
     return np.vstack([total, above[:-1] - above[1:], above[-1]]).T
 
 
-def _in_narrowest_type(cells: Array) -> tuple[Array, int]:
-    """Return whole numbers in the type that is quickest to compare and add, and their largest."""
-    largest = int(cells.max(initial=0))
-    return cells.astype(np.min_scalar_type(largest), copy=False), largest
+def _in_narrowest_type(cells: Array, largest: int | None) -> _NarrowBlock:
+    """Convert a block of a table whose `largest` cell may be known."""
+    # One huge cell would widen the type of every block, so then each finds its own largest.
+    if largest is None or largest >= 2**16:
+        largest = int(cells.max(initial=0))
+    return _NarrowBlock(cells.astype(np.min_scalar_type(largest), copy=False), largest)
 
 
 def _count_above(cells: Array, count: int) -> Array:

@@ -182,3 +182,10 @@ def test_sparse_columns_of_several_types():
         wide_table().astype("Sparse[int]").assign(p4=lambda x: (x["p4"] > 0).astype("Sparse[bool]"))
     )
     assert table.richness.chao1()["estimate"].item() == pytest.approx(CHAO1)
+
+
+@pytest.mark.parametrize(("by", "n", "f1"), [("sample", [201, 59], [1, 0]), (None, [260], [0])])
+def test_totals_above_the_largest_cell_do_not_wrap_around(by, n, f1):
+    table = pd.DataFrame({"sp1": [200, 57], "sp2": [1, 2]}).rename_axis(columns="species")
+    result = table.richness.chao1(by=by)
+    assert (result["n"].tolist(), result["f1"].tolist()) == (n, f1)

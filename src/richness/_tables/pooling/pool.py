@@ -58,6 +58,8 @@ class Pooled:
     species: pd.Index[Any] | None
     by_sample: SampleCounts | None
     """The counts of each sample, if the analysis needs them."""
+    largest_total: int | None = None
+    """The largest of `counts`. It is known only if they are the table's own cells."""
 
 
 def pool(table: Table, request: Request) -> Community:
@@ -94,6 +96,7 @@ def pool(table: Table, request: Request) -> Community:
         long=table.long,
         species=table.species.labels,
         by_sample=by_sample,
+        largest_total=int(largest) if totals is table.cells else None,
     )
     return build_community(pooled, layout, Design.of(table, grouping))
 
@@ -114,7 +117,7 @@ def _has_repeats(table: Table, grouping: Grouping, samples: sums.Samples) -> boo
 def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community:
     """Give the totals their numbers of samples, and check them as a whole."""
     labels, species = design.labels, pooled.species
-    assemblages = Assemblages(pooled.counts, None, pooled.by_sample)
+    assemblages = Assemblages(pooled.counts, None, pooled.by_sample, largest=pooled.largest_total)
     if layout.singletons == "estimated":
         leave_out(["singletons"], SINGLETONS_REPLACED)
         assemblages = assemblages.with_singletons(Singletons.of(assemblages.spectrum))
