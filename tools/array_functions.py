@@ -43,8 +43,9 @@ class HandWritten:
 
     function: Callable[..., Any]
     symbols: Mapping[str, str]
+    """The meaning of each symbol that its formulas may use."""
     parameters: Mapping[str, str] = field(default_factory=dict)
-    """The texts that differ from the usual ones."""
+    """The descriptions of the parameters that differ from the usual ones."""
     returns: str = ""
     """Says what the keys of a dict are, or what a plain array holds."""
     takes: tuple[Data, ...] = EITHER
@@ -154,7 +155,9 @@ class Family:
     data: Mapping[tuple[Data, ...], tuple[str, ...]]
     """For each kind of estimator, the declarations of the positional parameters."""
     imports: str
+    """The import statements that the generated module needs besides the usual ones."""
     example_setup: tuple[str, ...]
+    """The statements that every example starts with."""
     example_data: str
     """The variables of the example that hold the counts."""
 
@@ -236,10 +239,12 @@ def files() -> dict[Path, str]:
             functions="\n".join(_function(family, estimator) for estimator in family.records),
         )
         texts[init] = _with_exports(init.read_text("utf-8"), family)
-    for each in HAND_WRITTEN:
-        path = Path(inspect.getfile(each.function))
+    for entry in HAND_WRITTEN:
+        path = Path(inspect.getfile(entry.function))
         source = texts.get(path) or path.read_text("utf-8")
-        texts[path] = docstrings.with_docstrings(source, {each.function.__name__: _completed(each)})
+        texts[path] = docstrings.with_docstrings(
+            source, {entry.function.__name__: _whole_docstring(entry)}
+        )
     return texts
 
 
@@ -265,6 +270,9 @@ def _function(family: Family, estimator: Estimator) -> str:
 
 
 def _example(family: Family, estimator: Estimator) -> str:
+    """The Examples section of one estimator's function, with its real output."""
+
+    # The generated function may not exist yet, so the example is run with this one.
     def stand_in(*data: Any, **options: Any) -> Any:
         return family.package.estimate(*data, methods=estimator.name, **options)[estimator.name]
 
@@ -290,20 +298,20 @@ def _with_exports(source: str, family: Family) -> str:
     return re.sub(r"__all__ \+= \[[^]]*\]", f"__all__ += {names}", source)
 
 
-def _completed(each: HandWritten) -> str:
+def _whole_docstring(entry: HandWritten) -> str:
     """The whole docstring of a hand-written function."""
-    opening, example = docstrings.hand_written_parts(each.function.__doc__ or "")
-    annotation = inspect.signature(each.function).return_annotation
+    opening, example = docstrings.hand_written_parts(entry.function.__doc__ or "")
+    annotation = inspect.signature(entry.function).return_annotation
     if annotation == "Array":
-        returns = docstrings.returns("numpy.ndarray", each.returns, {})
+        returns = docstrings.returns("numpy.ndarray", entry.returns, {})
     else:
-        returns = _returns(eval(annotation, each.function.__globals__), each.returns)
+        returns = _returns(eval(annotation, entry.function.__globals__), entry.returns)
     return docstrings.join(
         opening,
-        docstrings.symbols(opening, each.symbols, each.takes),
-        docstrings.parameters(inspect.signature(each.function).parameters, each.parameters),
+        docstrings.symbols(opening, entry.symbols, entry.takes),
+        docstrings.parameters(inspect.signature(entry.function).parameters, entry.parameters),
         returns,
-        docstrings.references(names_cited_in(opening), is_our_own=each.is_our_own),
+        docstrings.references(names_cited_in(opening), is_our_own=entry.is_our_own),
         example,
     )
 

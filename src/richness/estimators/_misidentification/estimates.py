@@ -24,12 +24,12 @@ from richness.estimators._richness.methods import ESTIMATORS
 
 def corrected(D: Array, f1: Array, f2: Array, k: Array) -> Array:
     """Chao2 of the corrected counts."""
-    few = positive(f1 * (f1 - 1)) / (2 * (f2 + 1))
-    return np.asarray(D + k * np.where(f2 < 1, few, ratio(f1**2, 2 * f2)))
+    bias_corrected = positive(f1 * (f1 - 1)) / (2 * (f2 + 1))
+    return np.asarray(D + k * np.where(f2 < 1, bias_corrected, ratio(f1**2, 2 * f2)))
 
 
 def adjusted(D: Array, f1: Array, f2: Array, k: Array) -> Array:
-    """The same, less the bias that the noise in the corrected counts adds."""
+    """Chao2 of the corrected counts, less the bias that their noise adds."""
     unseen = positive(ratio(f1**2 - f1, 2 * f2) - ratio(f1**2, 2 * f2**2))
     return np.asarray(D + k * np.where(f2 <= 1, f1, unseen))
 
@@ -41,67 +41,88 @@ _FORMULAS = {"corrected": corrected, "adjusted": adjusted}
 def misidentified(
     assemblages: Assemblages, rates: Rates, several: bool, options: Options
 ) -> dict[str, Estimate]:
+    """The results of `chao2` as recorded, `corrected` and `adjusted`.
+
+    `several` says whether each sample is an observer, or one observer made them all.
+    """
     chao2 = choose(ESTIMATORS, ["chao2"], "incidence", has_fraction=False)
     results = estimates.estimate(assemblages, chao2, options)
-    plain = results["chao2"]
-    counts, se = np.full((3, len(plain.n)), np.nan), np.full((2, len(plain.n)), np.nan)
-    counts[0] = np.where(plain.observed, np.nan, 0)
-    unstable = np.zeros(len(plain.n), bool)
-    known = np.isfinite(plain.estimate)
-    frequencies = tally(assemblages, int(plain.n[known].max(initial=2)) if several else 2)
-    for rows in tracked(_alike(plain.n, known, several, options), known.sum(), "Bootstrap", len):
-        f = frequencies.classes[rows, : plain.n[rows[0]] if several else None].astype(float)
-        own = Rates(*(column[rows] for column in rates))
-        counts[:, rows], unstable[rows], se[:, rows] = _fit(f, plain.n[rows], own, several, options)
-    D, f1, f2 = counts
-    coverage = formulas.coverage(f1, f2, plain.n, frequencies.total).clip(0, 1)
-    # What no error can explain away: one observer only loses names, and several repeat none.
-    certain = plain.observed - several * plain.f1
-    for (name, formula), error in zip(_FORMULAS.items(), se, strict=True):
-        value = formula(D, f1, f2, 1 - 1 / plain.n)
-        limits = log_interval(certain, value, error, options.z)
-        lower, upper = np.where(
-            value > certain, limits, [value + 0 * error, value + options.z * error]
-        )
+    recorded = results["chao2"]
+    n = recorded.n
+    has_estimate = np.isfinite(recorded.estimate)
+    frequencies = tally(assemblages, int(n[has_estimate].max(initial=2)) if several else 2)
+
+    D, f1, f2 = np.full((3, len(n)), np.nan)
+    D[recorded.observed == 0] = 0
+    standard_errors = np.full((len(_FORMULAS), len(n)), np.nan)
+    is_unstable = np.zeros(len(n), bool)
+    steps = _blocks(n, has_estimate, several, options.n_boot)
+    for rows in tracked(steps, has_estimate.sum(), "Bootstrap", len):
+        f = frequencies.classes[rows].astype(float)
+        block_rates = Rates._make(column[rows] for column in rates)
+        if several:
+            f = f[:, : n[rows[0]]]
+            counts, is_unstable[rows] = several_observers.correct(f, block_rates.e)
+        else:
+            chance = block_rates.e * block_rates.r
+            counts = one_observer.correct(f.sum(axis=1), f[:, 0], f[:, 1], n[rows], chance)
+        D[rows], f1[rows], f2[rows] = counts
+        standard_errors[:, rows] = _bootstrap_se(f, counts, n[rows], block_rates, several, options)
+
+    coverage = formulas.coverage(f1, f2, n, frequencies.total).clip(0, 1)
+    # One observer's errors never add to the number of names. Those of several add only singletons.
+    fewest = recorded.observed - recorded.f1 if several else recorded.observed
+    lacks_doubletons = {"corrected": f2 < 1, "adjusted": f2 <= 1}
+    for (name, formula), se in zip(_FORMULAS.items(), standard_errors, strict=True):
+        value = formula(D, f1, f2, 1 - 1 / n)
+        lower, upper = _interval(fewest, value, se, options.z)
         notes = {
             Note.NO_SINGLETONS: f1 == 0,
-            Note.NO_DOUBLETONS: (f1 > 0) & ((f2 < 1) if name == "corrected" else (f2 <= 1)),
+            Note.NO_DOUBLETONS: (f1 > 0) & lacks_doubletons[name],
             Note.LOW_COVERAGE: coverage < LOW_COVERAGE,
-            Note.FALLBACK: unstable,
+            Note.FALLBACK: is_unstable,
             Note.TOO_SMALL: np.isnan(value),
         }
-        note = np.where(known, flags(notes), plain.note)
-        results[name] = Estimate(D, value, error, lower, upper, plain.n, coverage, f1, f2, note)
+        note = np.where(has_estimate, flags(notes), recorded.note)
+        results[name] = Estimate(D, value, se, lower, upper, n, coverage, f1, f2, note)
     return results
 
 
-def _alike(n: Array, known: Array, several: bool, options: Options) -> Iterator[Array]:
-    """Blocks of assemblages, each with one number of observers if there are several."""
-    for size in np.unique(n[known]) if several else [13]:
-        rows = np.flatnonzero(known & ((n == size) | (not several)))
-        yield from (rows[block] for block in blocks(len(rows), size * max(options.n_boot, size)))
+def _interval(fewest: Array, estimate: Array, se: Array, z: float) -> Array:
+    """Chao's interval above the `fewest` species possible, or one-sided for so low an estimate."""
+    one_sided = np.where(np.isfinite(se), estimate, np.nan), estimate + z * se
+    return np.where(estimate > fewest, log_interval(fewest, estimate, se, z), one_sided)
 
 
-def _fit(
-    f: Array, n: Array, rates: Rates, several: bool, options: Options
-) -> tuple[Corrected, Array, Array]:
-    """The corrected counts, whether they needed the fallback, and both standard errors."""
+def _blocks(n: Array, has_estimate: Array, several: bool, n_boot: int) -> Iterator[Array]:
+    """The rows to correct, in blocks. With several observers, a block has one number of them."""
     if several:
-        counts, unstable = several_observers.correct(f, rates.e)
+        groups = {size: has_estimate & (n == size) for size in np.unique(n[has_estimate])}
     else:
-        counts = one_observer.correct(f.sum(axis=1), f[:, 0], f[:, 1], n, rates.e * rates.r)
-        unstable = np.zeros(len(f), bool)
-    k, se = 1 - 1 / n, np.full((2, len(f)), np.nan)
-    size = adjusted(*counts, k)
-    rows = np.flatnonzero(np.isfinite(size))
-    if options.n_boot and len(rows):
-        drawing = Rates(*(column[rows] for column in rates)), options.seed, options.n_boot
-        if several:
-            drawn = several_observers.redraw(f[rows], size[rows], *drawing)
-        else:
-            drawn = one_observer.redraw(counts, size, n, *drawing)
-        se[:, rows] = [
-            draws.winsorized_standard_deviation(each(*drawn, k[rows, None]))
-            for each in _FORMULAS.values()
-        ]
-    return counts, unstable, se
+        groups = {one_observer.UNIFORMS_PER_DRAW: has_estimate}
+    for cells_per_draw, is_in_group in groups.items():
+        rows = np.flatnonzero(is_in_group)
+        for block in blocks(len(rows), cells_per_draw * max(n_boot, cells_per_draw)):
+            yield rows[block]
+
+
+def _bootstrap_se(
+    f: Array, counts: Corrected, n: Array, rates: Rates, several: bool, options: Options
+) -> Array:
+    """`_FORMULAS` × assemblages, from the recorded frequency counts and the corrected `counts`."""
+    se = np.full((len(_FORMULAS), len(f)), np.nan)
+    k = 1 - 1 / n
+    richness = adjusted(*counts, k)
+    rows = np.flatnonzero(np.isfinite(richness))
+    if not options.n_boot or not len(rows):
+        return se
+    rates = Rates._make(column[rows] for column in rates)
+    seed, n_boot = options.seed, options.n_boot
+    if several:
+        drawn = several_observers.redraw(f[rows], richness[rows], rates, seed, n_boot)
+    else:
+        counts = Corrected._make(column[rows] for column in counts)
+        drawn = one_observer.redraw(counts, richness[rows], n[rows], rates, seed, n_boot)
+    for i, formula in enumerate(_FORMULAS.values()):
+        se[i, rows] = draws.winsorized_standard_deviation(formula(*drawn, k[rows, None]))
+    return se

@@ -1,4 +1,4 @@
-"""What the two observer designs have in common."""
+"""The error rates and corrected counts of both observer designs, and how rates are solved for."""
 
 from __future__ import annotations
 
@@ -11,16 +11,18 @@ from richness._counts.arrays import Array
 
 
 class Rates(NamedTuple):
-    """The errors in each assemblage."""
+    """The observers' errors in each assemblage."""
 
     e: Array
+    """The chance of an error."""
     r: Array
-    plot: Array
+    """The share of errors that name another species of the area."""
+    plot_species: Array
     """The species in the calibration plot, or 0 if the rates are taken as known."""
 
 
 class Corrected(NamedTuple):
-    """The counts as they would be without errors."""
+    """The species seen, singletons and doubletons, as they would be without errors."""
 
     D: Array
     f1: Array
@@ -31,13 +33,16 @@ def bisect(excess: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Where each of many increasing functions crosses zero, or the bound that comes closest."""
     for _ in range(55):
         middle = (low + high) / 2
-        above = excess(middle) >= 0
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
+        is_above = excess(middle) >= 0
+        low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
     return low
 
 
 def on_distinct(solve: Callable[..., Array], *counts: Array) -> Array:
-    """Solve each distinct calibration once: the draws of a bootstrap repeat a few of them."""
+    """Give `solve(*counts)`, but solve each distinct combination of the counts only once.
+
+    The draws of a bootstrap repeat a few calibrations many times.
+    """
     columns = np.broadcast_arrays(*counts)
     codes = np.zeros(columns[0].size, np.intp)
     for column in columns:

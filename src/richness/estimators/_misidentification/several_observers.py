@@ -1,4 +1,4 @@
-"""Several observers, each one a sample, whose every error makes a new name."""
+"""Misidentification by several observers, who are the samples. Each error makes a new name."""
 
 from __future__ import annotations
 
@@ -12,12 +12,14 @@ from richness.estimators._misidentification.model import Corrected, Rates, bisec
 
 MOST_OBSERVERS = 500
 
-_TOLERATED_SHARE, _TOLERATED_SPECIES = 0.03, 2
-"""Flooring may add this share of the species seen twice or more, or this many if that is more."""
+_TOLERATED_SHARE = 0.03
+_TOLERATED_SPECIES = 2
+"""Back-substitution is unstable if flooring adds more than this many species, and more than
+`_TOLERATED_SHARE` of those seen twice or more."""
 
 
 def rate(names: Array, per_observer: Array, n: Array) -> Array:
-    """e, from the names that `n` observers of one plot gave in all, and on average."""
+    """e, from the number of distinct `names` among `n` lists of one plot, and their mean length."""
 
     def solve(growth: Array, n: Array) -> Array:
         return bisect(lambda e: 1 + n * e - e**n - growth, np.zeros_like(n), np.ones_like(n))
@@ -30,20 +32,20 @@ def correct(f: Array, e: Array) -> tuple[Corrected, Array]:
 
     `f[..., j − 1]` counts the names that j observers gave.
     """
-    j = np.arange(1, f.shape[-1] + 1)
     classes = back_substitute(f, e)
     repeated = classes[..., 1:].sum(axis=-1)
-    unfloored = _without_flooring(f, e)
-    tolerated = np.maximum(_TOLERATED_SHARE * f[..., 1:].sum(axis=-1), _TOLERATED_SPECIES)
-    unstable = ~(repeated - (unfloored.D - unfloored.f1) <= tolerated)
     floored = Corrected(classes[..., 0] + repeated, classes[..., 0], classes[..., 1])
-    # From e = 1/2 on, the unfloored solution diverges as well.
-    usable = np.where((e < 0.5) | (len(j) == 2), np.array(unfloored), np.nan)
-    return Corrected(*np.where(unstable, usable, np.array(floored))), unstable
+    unfloored = _without_flooring(f, e)
+    added_by_flooring = repeated - (unfloored.D - unfloored.f1)
+    tolerated = np.maximum(_TOLERATED_SHARE * f[..., 1:].sum(axis=-1), _TOLERATED_SPECIES)
+    is_unstable = np.isnan(added_by_flooring) | (added_by_flooring > tolerated)
+    # From e = 1/2 on, the unfloored solution diverges as well, unless there are two observers.
+    fallback = np.where((e < 0.5) | (f.shape[-1] == 2), np.array(unfloored), np.nan)
+    return Corrected(*np.where(is_unstable, fallback, np.array(floored))), is_unstable
 
 
 def back_substitute(f: Array, e: Array) -> Array:
-    """The thesis's solution for every class, from the top down, flooring each at zero."""
+    """The true frequency counts, solved from the highest down and floored at zero (Yen 2019)."""
     n, e = f.shape[-1], e[..., None]
     i = np.arange(1, n + 1)
     powers = e ** (i - 1)
@@ -59,11 +61,12 @@ def back_substitute(f: Array, e: Array) -> Array:
 def _without_flooring(f: Array, e: Array) -> Corrected:
     """The same equations, solved for the three totals that the estimates need.
 
-    The top classes are divided by (1 − e)ⁿ, so with many observers they swing wildly about
-    zero, and flooring turns each swing into species. These sums leave the swings to cancel:
-    their terms fall as (e/(1 − e))ʲ.
+    The highest frequency counts are divided by (1 − e)ⁿ, so with many observers their noise is
+    large, and flooring turns every negative value into extra species. In these sums the noise
+    cancels instead: their terms fall as (e/(1 − e))ʲ.
     """
-    j, f, e = np.arange(2, f.shape[-1] + 1), f, e[..., None]
+    j = np.arange(2, f.shape[-1] + 1)
+    e = e[..., None]
     odds = -e / (1 - e)
     once = j * odds ** (j - 1) / (1 - e)
     repeated = (f[..., 1:] * (1 - odds**j - once)).sum(axis=-1)
@@ -74,41 +77,52 @@ def _without_flooring(f: Array, e: Array) -> Corrected:
 
 
 def redraw(f: Array, estimate: Array, rates: Rates, seed: int, n_boot: int) -> Corrected:
-    """Draw the classes, put errors in, and correct them with a calibration drawn anew."""
-    n, e, plot = f.shape[-1], rates.e[:, None], rates.plot[:, None]
+    """The corrected counts of each bootstrap draw.
+
+    A draw samples the true frequency counts, adds errors, and corrects those by a new calibration.
+    """
+    n, e, plot_species = f.shape[-1], rates.e[:, None], rates.plot_species[:, None]
     u = draws.uniforms(seed, n + 2, n_boot)
     classes = draws.multinomial(u[2:], _corrected_classes(f, rates.e), estimate)
-    size = np.maximum(np.round(plot), 1)
-    errors, all_wrong = draws.binomial(u[0], size * n, e), draws.binomial(u[1], size, e**n)
-    drawn = rate(size + positive(errors - all_wrong), size, np.array(n))
-    return correct(_misname(classes, e, seed), np.where(plot > 0, drawn, e))[0]
+    present = np.maximum(np.round(plot_species), 1)
+    errors = draws.binomial(u[0], present * n, e)
+    misnamed_by_all = draws.binomial(u[1], present, e**n)
+    drawn_e = rate(present + positive(errors - misnamed_by_all), present, np.array(n))
+    corrected, _ = correct(_misname(classes, e, seed), np.where(plot_species > 0, drawn_e, e))
+    return corrected
 
 
 def _corrected_classes(f: Array, e: Array) -> Array:
-    """Every class. Where back-substitution is unstable, each name just regains its lost share."""
-    (D, f1, f2), unstable = correct(f, e)
-    j = np.arange(3, f.shape[-1] + 1)
-    restored = np.minimum(np.r_[2, j] / (1 - e[:, None]), f.shape[-1]).clip(3)
-    spread = (f[:, 1:, None] * positive(1 - np.abs(restored[..., None] - j))).sum(axis=1)
-    rest = spread * ratio(D - f1 - f2, spread.sum(axis=1))[:, None]
-    return np.where(unstable[:, None], np.column_stack([f1, f2, rest]), back_substitute(f, e))
+    """All the true frequency counts, for the bootstrap to draw from.
+
+    Where back-substitution is unstable, only D, f1 and f2 are known. The other species are then
+    spread like the recorded counts from 2 up, each divided by 1 − e to restore its lost records.
+    """
+    (D, f1, f2), is_unstable = correct(f, e)
+    n = f.shape[-1]
+    restored = np.minimum(np.arange(2, n + 1) / (1 - e[:, None]), n).clip(3)
+    # A fractional count is split between the whole counts on either side of it.
+    split = positive(1 - np.abs(restored[..., None] - np.arange(3, n + 1)))
+    shape = (f[:, 1:, None] * split).sum(axis=1)
+    others = shape * ratio(D - f1 - f2, shape.sum(axis=1))[:, None]
+    return np.where(is_unstable[:, None], np.column_stack([f1, f2, others]), back_substitute(f, e))
 
 
 def _misname(classes: Array, e: Array, seed: int) -> Array:
     """The frequency counts after each detection has become a new singleton with the chance e."""
     n, n_boot = classes.shape[-1], classes.shape[-2]
     i, e = np.arange(1, n + 1), e[..., None]
-    f, left = np.zeros(classes.shape), classes.copy()
+    f, remaining = np.zeros(classes.shape), classes.copy()
     for errors in range(n + 1):
         # Of the species with this many errors or more, those with exactly this many.
         k = np.minimum(errors, i)
         tail = np.where(k > 0, scipy.special.bdtrc(np.maximum(k - 1, 0), i, e), 1)
         chance = ratio(scipy.special.comb(i, k) * e**k * (1 - e) ** (i - k), tail).clip(0, 1)
         u = draws.uniforms(seed + 1 + errors, n, n_boot).T
-        settled = draws.binomial(u, left, np.where(k == i, 1, chance))
-        f[..., : n - errors] += settled[..., errors:]
-        f[..., 0] += errors * settled.sum(axis=-1)
-        left -= settled
-        if not left.any():
+        with_so_many = draws.binomial(u, remaining, np.where(k == i, 1, chance))
+        f[..., : n - errors] += with_so_many[..., errors:]
+        f[..., 0] += errors * with_so_many.sum(axis=-1)
+        remaining -= with_so_many
+        if not remaining.any():
             break
     return f

@@ -30,7 +30,7 @@ _RARE = np.searchsorted(STARTS, 10, "right")
 
 
 def figures(joint: Joint, level: float) -> Array:
-    """Estimate, se, lower and upper × measures × pairs."""
+    """A stack of the estimate, standard error and two limits, which are each measures × pairs."""
     quantiles = network.quantiles(joint)
     least, most = _bounds(joint)
     estimate = _estimate(joint, quantiles[:3, :, len(network.Z) // 2].clip(least[:3], most[:3]))
@@ -41,11 +41,11 @@ def figures(joint: Joint, level: float) -> Array:
 
 
 def _bounds(joint: Joint) -> tuple[Array, Array]:
-    """What each measure can be at all. A side that is a census hides nothing."""
+    """The least and the most that each measure can be. A census has missed no species."""
     kept, lost, gained = joint.observed[:3]
     hidden_a, hidden_b = np.where(joint.fraction == 1, 0, np.inf)
     least, most = np.zeros(joint.observed.shape), np.ones(joint.observed.shape)
-    least[:3] = kept, lost * (hidden_b == 0), gained * (hidden_a == 0)
+    least[:3] = kept, np.where(hidden_b == 0, lost, 0), np.where(hidden_a == 0, gained, 0)
     most[:3] = (
         kept + np.minimum(lost + hidden_a, gained + hidden_b),
         lost + hidden_a,
@@ -58,7 +58,10 @@ def _bounds(joint: Joint) -> tuple[Array, Array]:
 
 
 def _estimate(joint: Joint, medians: Array) -> Array:
-    """Each side holds at least the species seen there, and a census no more."""
+    """All measures, from the medians of kept, lost and gained.
+
+    Each side is given at least the species seen there, and a census exactly those.
+    """
     kept, seen = medians[0], joint.observed[0] + joint.observed[1:3]
     own = np.where(joint.fraction == 1, seen - kept, np.maximum(medians[1:], seen - kept))
     return measures(kept, *own)
@@ -85,14 +88,15 @@ def _limits(
     # A share can be 0 wherever the numbers that it is made of allow that.
     none_lost, none_gained = lower[1:3] < 0.5
     is_even = (lower[3] < 0.5) & (upper[3] > -0.5)
-    lower[N_COUNTS:] *= ~np.array([none_lost & none_gained, none_lost | none_gained, is_even])
+    can_be_zero = np.array([none_lost & none_gained, none_lost | none_gained, is_even])
+    lower[N_COUNTS:][can_be_zero] = 0
     limits = np.array([lower, upper])
     limits[:, 5:] = np.minimum(limits[:, 5:], limits[:, 4:5])  # No part exceeds the turnover.
     return limits
 
 
 def _at(quantiles: Array, z: Array) -> Array:
-    """Between the fitted quantiles, or beyond the last two."""
+    """The quantiles at the normal deviates `z`, by linear interpolation or extrapolation."""
     i = np.searchsorted(network.Z, z).clip(1, len(network.Z) - 1)
     low, high = (np.take_along_axis(quantiles, j[..., None], 2)[..., 0] for j in (i - 1, i))
     return np.asarray(low + (z - network.Z[i - 1]) / np.diff(network.Z)[i - 1] * (high - low))

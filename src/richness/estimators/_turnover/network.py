@@ -37,6 +37,7 @@ def quantiles(joint: Joint) -> Array:
         layers(_fitted(), each.features())[-1].reshape(-1, len(MEASURES), len(Z)).swapaxes(0, 1)
         for each in (joint, joint.swapped())
     )
+    # In the swapped pair, lost and gained trade places, and net changes its sign.
     back = back[[0, 2, 1, 3, 4, 5, 6]]
     back[3] = -back[3, :, ::-1]
     steps = np.sort((forth + back) / 2, axis=2)

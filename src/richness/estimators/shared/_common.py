@@ -1,11 +1,13 @@
 """The species that several assemblages all share (Pan, Chao & Foissner 2009).
 
-A subset of the assemblages is a bit mask here. A species is known by two of them: where it was
-seen once, and where twice.
+The estimate has a term for each subset of the assemblages. A subset is written as a bit mask, in
+which bit i stands for assemblage i. Each species has two masks: the assemblages in which its count
+is 1, and those in which it is 2.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ from richness.estimators._engine.uncertainty import (
     derivative,
     with_interval,
 )
+from richness.estimators.shared._estimates import NONE_SHARED_FIGURES
 from richness.estimators.shared._formulas import bound_term
 from richness.estimators.shared._pairs import Members
 
@@ -62,107 +65,144 @@ def common(members: Members, groups: Array, n_groups: int, options: Options) -> 
                 sizes.max(),
             )
         )
-    order, starts = np.lexsort((members.rank, groups)), np.cumsum(sizes) - sizes
-    observed, note = np.zeros(n_groups, np.int64), np.zeros(n_groups, NOTE_DTYPE)
+    order = np.lexsort((members.rank, groups))
+    starts = np.cumsum(sizes) - sizes
+    observed = np.zeros(n_groups, np.int64)
     figures = np.full((4, n_groups), np.nan)
+    note = np.zeros(n_groups, NOTE_DTYPE)
+    n_draws = options.n_boot if options.interval == "bootstrap" else 1
     for size in np.unique(sizes[sizes > 0]):
-        alike = np.flatnonzero(sizes == size)
-        copies = options.n_boot if options.interval == "bootstrap" else 1
-        steps = blocks(len(alike), max(2**size, members.observed.max()) * copies, 2**21)
-        for block in tracked(steps, len(alike), "Groups"):
-            at = alike[block]
+        of_this_size = np.flatnonzero(sizes == size)
+        steps = blocks(len(of_this_size), max(2**size, members.observed.max()) * n_draws, 2**21)
+        for block in tracked(steps, len(of_this_size), "Groups"):
+            at = of_this_size[block]
             rows = order[starts[at, None] + np.arange(size)]
             observed[at], figures[:, at], note[at] = _estimate(members, rows, options)
-    empty = (np.bincount(groups, members.total == 0, n_groups) > 0) | (sizes == 0)
-    too_small = ((np.bincount(groups, members.n < 2, n_groups) > 0) | (sizes < 2)) & ~empty
-    figures[:, observed == 0] = np.c_[[0, np.nan, 0, np.nan]]
-    figures[:, empty | too_small] = np.nan
-    gaps = flags({Note.EMPTY: empty, Note.TOO_SMALL: too_small})
-    note = np.where(gaps, gaps, np.where(observed, note, NOTE_DTYPE(Note.NONE_SHARED)))
-    return Common._make([observed, *figures, sizes, note])
+
+    def any_member(condition: Array) -> Array:
+        return np.bincount(groups, condition, n_groups) > 0
+
+    figures[:, observed == 0] = NONE_SHARED_FIGURES
+    note[observed == 0] = Note.NONE_SHARED
+    is_empty = any_member(members.total == 0) | (sizes == 0)
+    is_too_small = (any_member(members.n < 2) | (sizes < 2)) & ~is_empty
+    figures[:, is_empty | is_too_small] = np.nan
+    note[is_empty] = Note.EMPTY
+    note[is_too_small] = Note.TOO_SMALL
+    estimate, se, lower, upper = figures
+    return Common(observed, estimate, se, lower, upper, sizes, note)
 
 
 def _terms(f1: Value, f2: Value, factor: Value) -> Value:
     """Each subset's term. If any lacks doubletons, all take the bias-corrected form."""
-    return factor * bound_term(f1, f2, is_zero(f2[..., 1:]).any(axis=-1, keepdims=True))
+    lacks_doubletons = is_zero(f2[..., 1:]).any(axis=-1, keepdims=True)
+    return factor * bound_term(f1, f2, corrected=lacks_doubletons)
+
+
+def _factors(n: Array, small_sample: bool) -> Array:
+    """Groups × subsets: the product of k/2 over a subset's members, and 0 for the empty subset."""
+    size = n.shape[1]
+    k = 1 - 1 / np.maximum(n, 1) if small_sample else np.ones(n.shape)
+    is_in_subset = (np.arange(2**size)[:, None] & (1 << np.arange(size))) > 0
+    factors = np.where(is_in_subset, k[:, None, :] / 2, 1).prod(axis=-1)
+    factors[:, 0] = 0
+    return np.asarray(factors)
 
 
 def _estimate(members: Members, rows: Array, options: Options) -> tuple[Array, Array, Array]:
+    """The observed counts, the figures and the notes, for `rows` that are groups × members."""
     n_groups, size = rows.shape
     group, counts = _seen_in_all(members.totals[rows.ravel()], size)
     bits = 1 << np.arange(size)
-    ones, twos = (counts == 1) @ bits, (counts == 2) @ bits
-    in_subset = (np.arange(2**size)[:, None] & bits) > 0
-    half_k = (1 - options.small_sample / np.maximum(members.n[rows], 1)) / 2
-    factor = np.where(in_subset, half_k[:, None, :], 1).prod(axis=-1) * in_subset.any(axis=1)
-    f1, f2 = (_containing(group, masks, None, n_groups, size) for masks in (ones, twos))
-    observed = f1[:, 0]
-    symbols = {"f1": f1, "f2": f2, "factor": factor}
-    estimate = observed + _terms(**symbols).sum(axis=1)
+    once, twice = (counts == 1) @ bits, (counts == 2) @ bits
+    f1 = _count_by_subset(group, once, None, n_groups, size)
+    f2 = _count_by_subset(group, twice, None, n_groups, size)
+    factor = _factors(members.n[rows], options.small_sample)
+    observed = f1[:, 0]  # Every mask contains the empty subset.
+    estimate = observed + _terms(f1, f2, factor).sum(axis=1)
+
     if options.interval == "analytic":
-        g1, g2 = (_accumulate(derivative(_terms, symbols, f), upward=True) for f in ("f1", "f2"))
-        slopes = 1 + g1[group, ones] + g2[group, twos]
-        first, second = (np.bincount(group, slopes**power, n_groups) for power in (1, 2))
-        se = np.sqrt(np.maximum(second - first**2 / estimate, 0))
+        # The delta method. A species adds to D, and to f1 or f2 of every subset within its masks.
+        symbols = {"f1": f1, "f2": f2, "factor": factor}
+        slope_once = _sum_over_subsets(derivative(_terms, symbols, "f1"))
+        slope_twice = _sum_over_subsets(derivative(_terms, symbols, "f2"))
+        slopes = 1 + slope_once[group, once] + slope_twice[group, twice]
+        total = np.bincount(group, slopes, n_groups)
+        squares = np.bincount(group, slopes**2, n_groups)
+        se = np.sqrt(np.maximum(squares - total**2 / estimate, 0))
     else:
-        se = _bootstrap_se(np.c_[group, ones, twos], estimate, factor, size, options)
-    p = 1 - (1 - chance_missed(counts)).prod(axis=1)
-    faint = np.array([np.bincount(group, term, n_groups) for term in (p, p * (1 - p))])
-    figures = with_interval(
-        observed, estimate, se, lambda at: ExpectedMisses(*faint[:, at]), options
-    )
+        se = _bootstrap_se(np.column_stack([group, once, twice]), estimate, factor, size, options)
+
+    def expected_misses(at: Array) -> ExpectedMisses:
+        p = 1 - (1 - chance_missed(counts)).prod(axis=1)  # The chance that any member misses it.
+        mean, variance = np.bincount(group, p, n_groups), np.bincount(group, p * (1 - p), n_groups)
+        return ExpectedMisses(mean[at], variance[at])
+
+    figures = with_interval(observed, estimate, se, expected_misses, options)
     notes = {
-        Note.NO_SINGLETONS: ~f1[:, 1:].any(axis=1),
-        Note.NO_DOUBLETONS: ~f2[:, 1:].all(axis=1),
+        Note.NO_SINGLETONS: (f1[:, 1:] == 0).all(axis=1),
+        Note.NO_DOUBLETONS: (f2[:, 1:] == 0).any(axis=1),
     }
     return observed, figures, flags(notes)
 
 
 def _seen_in_all(totals: Sparse, size: int) -> tuple[Array, Array]:
     """For each species that all `size` consecutive rows of a group hold: its group and counts."""
-    cells = stored_rows(totals) // size * totals.shape[1] + totals.indices
-    order = np.argsort(cells, kind="stable")
-    cells = cells[order]
-    first = np.flatnonzero(cells[size - 1 :] == cells[: max(len(cells) - size + 1, 0)])
-    return cells[first] // max(totals.shape[1], 1), totals.data[
-        order[first[:, None] + np.arange(size)]
-    ]
+    n_species = totals.shape[1]
+    keys = stored_rows(totals) // size * n_species + totals.indices  # A group and a species.
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    # A key that is still the same size − 1 places later occurs in every row of its group.
+    first = np.flatnonzero(keys[size - 1 :] == keys[: max(len(keys) - size + 1, 0)])
+    counts = totals.data[order[first[:, None] + np.arange(size)]]
+    return keys[first] // max(n_species, 1), counts
 
 
-def _containing(rows: Array, masks: Array, weights: Array | None, n_rows: int, size: int) -> Array:
-    """For each subset, the species whose mask contains it."""
-    exact = np.bincount(rows * 2**size + masks, weights, n_rows * 2**size)
-    return _accumulate(exact.reshape(n_rows, 2**size).astype(float), upward=False)
+def _count_by_subset(
+    rows: Array, masks: Array, weights: Array | None, n_rows: int, size: int
+) -> Array:
+    """Rows × subsets: the number of species whose mask contains the subset."""
+    by_mask = np.bincount(rows * 2**size + masks, weights, n_rows * 2**size)
+    sums = by_mask.reshape(n_rows, 2**size).astype(float)
+    for without_bit, with_bit in _split_by_each_bit(sums):
+        without_bit += with_bit
+    return sums
 
 
-def _accumulate(values: Array, upward: bool) -> Array:
-    """Give each subset the sum over its own subsets (`upward`), or over its supersets."""
-    values = np.ascontiguousarray(values)
+def _sum_over_subsets(values: Array) -> Array:
+    """Rows × masks: the sum of the `values` of all subsets that the mask contains."""
+    sums = np.array(values, order="C")
+    for without_bit, with_bit in _split_by_each_bit(sums):
+        with_bit += without_bit
+    return sums
+
+
+def _split_by_each_bit(values: Array) -> Iterator[tuple[Array, Array]]:
+    """For each bit, views of rows × masks: the masks without it, and the same masks with it."""
     for bit in range(values.shape[1].bit_length() - 1):
         halves = values.reshape(len(values), -1, 2, 1 << bit)
-        halves[:, :, int(upward)] += halves[:, :, int(not upward)]
-    return values
+        yield halves[:, :, 0], halves[:, :, 1]
 
 
 def _bootstrap_se(
     species: Array, estimate: Array, factor: Array, size: int, options: Options
 ) -> Array:
-    """Species with the same two masks are one class. Each group numbers its own from 0."""
+    """`species` has a row for each: its group and its two masks. Equal rows form one class."""
     n_groups, n_boot = len(estimate), options.n_boot
     if not n_boot or not len(species):
         return np.full(n_groups, np.nan)
-    patterns, counts = np.unique(species, axis=0, return_counts=True)
-    group, ones, twos = patterns.T
-    place = np.arange(len(group)) - np.searchsorted(group, group)
-    expected = np.zeros((n_groups, place.max() + 1))
-    expected[group, place] = counts
+    classes, class_sizes = np.unique(species, axis=0, return_counts=True)
+    group, once, twice = classes.T
+    place_in_group = np.arange(len(group)) - np.searchsorted(group, group)
+    expected = np.zeros((n_groups, place_in_group.max() + 1))
+    expected[group, place_in_group] = class_sizes
     u = draws.uniforms(options.seed, expected.shape[1], n_boot)
-    drawn = draws.multinomial(u, expected, estimate)[group, :, place].ravel()
+    drawn = draws.multinomial(u, expected, estimate)[group, :, place_in_group].ravel()
     rows = (group[:, None] * n_boot + np.arange(n_boot)).ravel()
-    f1, f2 = (
-        _containing(rows, masks.repeat(n_boot), drawn, n_groups * n_boot, size).reshape(
-            n_groups, n_boot, -1
-        )
-        for masks in (ones, twos)
-    )
+
+    def drawn_by_subset(masks: Array) -> Array:
+        counts = _count_by_subset(rows, masks.repeat(n_boot), drawn, n_groups * n_boot, size)
+        return counts.reshape(n_groups, n_boot, -1)
+
+    f1, f2 = drawn_by_subset(once), drawn_by_subset(twice)
     return draws.standard_deviation(f1[..., 0] + _terms(f1, f2, factor[:, None]).sum(axis=-1))

@@ -10,12 +10,12 @@ import numpy as np
 
 from richness._counts.arrays import Array
 from richness.estimators._engine.algebra import ratio
-from richness.estimators._engine.notes import NOTE_DTYPE, Note
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, has_flag
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.records import Estimator, symbols_of
 from richness.estimators._engine.uncertainty import fit
 from richness.estimators.shared import _formulas
-from richness.estimators.shared._pairs import Block, Pairs, data_notes, depth_for
+from richness.estimators.shared._pairs import Block, Pairs, data_notes, max_count_for
 
 
 class Estimate(NamedTuple):
@@ -90,30 +90,42 @@ class Summary(NamedTuple):
     """`Note` flags: cautions about the figures, or why there are none."""
 
 
+NONE_SHARED_FIGURES = np.array([[0], [np.nan], [0], [np.nan]])
+"""The estimate, standard error and limits of a published method if no shared species was seen."""
+
+
 class Collector:
     """Gathers one method's results, block by block."""
 
-    def __init__(self, pairs: Pairs, dtype: type = np.int64, is_joint: bool = False) -> None:
-        """The joint model has an interval even where no species was seen in both."""
-        self._pairs, self._is_joint = pairs, is_joint
+    def __init__(
+        self, pairs: Pairs, dtype: type = np.int64, has_own_interval: bool = False
+    ) -> None:
+        """`dtype` is that of `observed`.
+
+        A method that `has_own_interval` keeps it even where no species was seen in both.
+        """
+        self._pairs, self._has_own_interval = pairs, has_own_interval
         self.observed: Array = np.empty(len(pairs), dtype)
         self.figures = np.empty((4, len(pairs)))
+        """Four rows: the estimate, its standard error, and the lower and upper limits."""
         self.coverage = np.empty(len(pairs))
         self.note = np.empty(len(pairs), NOTE_DTYPE)
 
-    def result(self, census: Array | bool = False) -> Estimate:
-        """Blank what can't be estimated."""
+    def result(self, is_census: Array | bool = False) -> Estimate:
+        """The finished result, with NaN for what can't be estimated."""
         pairs, figures = self._pairs, self.figures
-        none_shared = (self.note & Note.NONE_SHARED.value) > 0
-        if not self._is_joint:
-            figures[:, none_shared & ~np.asarray(census)] = np.c_[[0, np.nan, 0, np.nan]]
+        none_shared = has_flag(self.note, Note.NONE_SHARED)
+        if not self._has_own_interval:
+            figures[:, none_shared & np.logical_not(is_census)] = NONE_SHARED_FIGURES
         self.note[none_shared] = Note.NONE_SHARED
-        gaps = pairs.gaps(census)
-        figures[:, gaps > 0] = np.nan
-        self.coverage[none_shared | (pairs.gaps() > 0)] = np.nan
+        failure_notes = pairs.failure_notes(is_census)
+        has_failed = failure_notes > 0
+        figures[:, has_failed] = np.nan
+        # Too small a survey has no coverage, even if it is a census.
+        self.coverage[none_shared | (pairs.failure_notes() > 0)] = np.nan
         estimate, se, lower, upper = figures
         n_a, n_b = pairs.both(pairs.members.n)
-        note = np.where(gaps, gaps, self.note)
+        note = np.where(has_failed, failure_notes, self.note)
         return Estimate(self.observed, estimate, se, lower, upper, n_a, n_b, self.coverage, note)
 
 
@@ -122,54 +134,100 @@ def estimate(
     pairs: Pairs, estimators: Sequence[Estimator], options: Options
 ) -> dict[str, Estimate]:
     """One result for each estimator, from a single count of each pair."""
-    depth = depth_for({s for e in estimators for s in symbols_of(e.formula)}, options.cutoff)
-    full = np.minimum(*pairs.both(pairs.members.fraction == 1))
-    censuses = [full & ("fraction" in estimator.options) for estimator in estimators]
-    collectors = [Collector(pairs, is_joint=each.has_own_interval) for each in estimators]
+    symbols = {name for estimator in estimators for name in symbols_of(estimator.formula)}
+    max_count = max_count_for(symbols, options.cutoff)
+    collectors = {
+        estimator.name: Collector(pairs, has_own_interval=estimator.has_own_interval)
+        for estimator in estimators
+    }
     ordered = pairs if options.interval == "analytic" else pairs.in_rank_order()
-    for positions, block in ordered.blocks(depth):
-        for estimator, census, out in zip(estimators, censuses, collectors, strict=True):
-            _fit_block(estimator, block, census[positions], options, out, positions)
-    parts = zip(estimators, collectors, censuses, strict=True)
-    return {estimator.name: out.result(census) for estimator, out, census in parts}
+    for positions, block in ordered.blocks(max_count):
+        for estimator in estimators:
+            _fit_block(estimator, block, options, collectors[estimator.name], positions)
+    return {
+        estimator.name: collectors[estimator.name].result(_is_census(pairs, estimator))
+        for estimator in estimators
+    }
+
+
+def _is_census(pairs: Pairs, estimator: Estimator) -> Array:
+    """Only a method that takes `fraction` knows that a pair was sampled completely."""
+    if "fraction" in estimator.options:
+        return pairs.is_census()
+    return np.zeros(len(pairs), bool)
 
 
 def _fit_block(
-    estimator: Estimator, block: Block, census: Array, options: Options, out: Collector, at: Array
+    estimator: Estimator, block: Block, options: Options, collector: Collector, positions: Array
 ) -> None:
+    """Apply an estimator to a block of pairs, and store the results at their `positions`."""
     if "cutoff" in estimator.options:
         classes = block.classes(cutoff=options.cutoff)
         coverage = _formulas.coverage(classes.symbols["Z"], classes.symbols["T11"])
     else:
         classes, coverage = block.classes(options.small_sample), block.coverage
+    is_census = _is_census(block.pairs, estimator)
     if estimator.has_own_interval:
-        out.figures[:, at], note = estimator.formula(block.pairs, options.level)
+        figures, note = estimator.formula(block.pairs, options.level)
     else:
-        out.figures[:, at], note = fit(estimator, classes, block.pairs.faintness, census, options)
+        figures, note = fit(estimator, classes, block.pairs.expected_misses, is_census, options)
     note |= data_notes(classes.symbols, coverage)
-    out.note[at] = np.where(census, note & Note.NONE_SHARED.value, note)
-    out.observed[at], out.coverage[at] = classes.symbols["D"], coverage
+    collector.figures[:, positions] = figures
+    collector.note[positions] = np.where(is_census, note & Note.NONE_SHARED.value, note)
+    collector.observed[positions] = classes.symbols["D"]
+    collector.coverage[positions] = coverage
 
 
-_COUNTED = ("D", "f1p", "f2p", "fp1", "fp2", "f11", "f12", "f21", "f22", "M", "n1", "n2")
+_SYMBOL_OF_FIELD = {
+    "observed": "D",
+    "f1_a": "f1p",
+    "f2_a": "f2p",
+    "f1_b": "fp1",
+    "f2_b": "fp2",
+    "f11": "f11",
+    "f12": "f12",
+    "f21": "f21",
+    "f22": "f22",
+    "rare_observed": "M",
+    "rare_n_a": "n1",
+    "rare_n_b": "n2",
+}
+"""The fields of `Summary` that are just a symbol of the formulas."""
 
 
 @np.errstate(all="ignore")
 def summarize(pairs: Pairs, options: Options) -> Summary:
-    counts = np.empty((len(_COUNTED), len(pairs)), np.int64)
-    shares = np.empty((5, len(pairs)))
+    counts = {field: np.empty(len(pairs), np.int64) for field in _SYMBOL_OF_FIELD}
+    coverage, rare_coverage = np.empty((2, len(pairs)))
+    ccv = np.empty((3, len(pairs)))
     note = np.empty(len(pairs), NOTE_DTYPE)
-    for positions, block in pairs.blocks(depth_for(["M"], options.cutoff)):
+    for positions, block in pairs.blocks(max_count_for(["M"], options.cutoff)):
         symbols = block.classes(cutoff=options.cutoff).symbols
+        for field, symbol in _SYMBOL_OF_FIELD.items():
+            counts[field][positions] = symbols[symbol]
         s = SimpleNamespace(**symbols)
         C = _formulas.coverage(s.Z, s.T11)
-        counts[:, positions] = [symbols[name] for name in _COUNTED]
-        shares[0, positions] = np.where(s.D > 0, block.coverage, np.nan)
-        shares[1, positions] = np.where(s.M > 0, C, np.nan)
+        coverage[positions] = np.where(s.D > 0, block.coverage, np.nan)
+        rare_coverage[positions] = np.where(s.M > 0, C, np.nan)
         covariation = _formulas.covariation(s, ratio(s.M, C))
-        shares[2:, positions] = np.where((s.M > 0) & (C > 0), covariation, np.nan)
+        ccv[:, positions] = np.where((s.M > 0) & (C > 0), covariation, np.nan)
         note[positions] = data_notes(symbols, block.coverage)
-    gaps = pairs.gaps()
-    shares[:, gaps > 0] = np.nan
-    sides = *pairs.both(pairs.members.n), *pairs.both(pairs.members.observed)
-    return Summary._make([*sides, *counts, *shares, np.where(gaps, gaps, note)])
+    failure_notes = pairs.failure_notes()
+    has_failed = failure_notes > 0
+    coverage[has_failed] = rare_coverage[has_failed] = ccv[:, has_failed] = np.nan
+    n_a, n_b = pairs.both(pairs.members.n)
+    observed_a, observed_b = pairs.both(pairs.members.observed)
+    ccv_a, ccv_b, ccv_ab = ccv
+    return Summary(
+        n_a=n_a,
+        n_b=n_b,
+        observed_a=observed_a,
+        observed_b=observed_b,
+        **counts,
+        coverage=coverage,
+        rare_coverage=rare_coverage,
+        ccv_a=ccv_a,
+        ccv_b=ccv_b,
+        ccv_ab=ccv_ab,
+        note=np.where(has_failed, failure_notes, note),
+    )

@@ -41,7 +41,7 @@ Symbols = SimpleNamespace
 
 
 def bound_term(f1: Value, f2: Value, corrected: Value) -> Value:
-    """f1²/f2, or its bias-corrected form."""
+    """f1²/f2 or, where `corrected`, its bias-corrected form f1·(f1 − 1)/(f2 + 1)."""
     return np.where(corrected, f1 * (f1 - 1), f1 * f1) / np.where(corrected, f2 + 1, f2)
 
 
@@ -121,6 +121,7 @@ def covariation(s: Symbols, N: Value) -> tuple[Value, Value, Value]:
 
 
 def _from_coverage(s: Symbols, excess: Value) -> Value:
+    """S = D − M + (M + excess)/C, or the bias-corrected lower bound where C is 0."""
     C = coverage(s.Z, s.T11)
     fallback = s.D + sum(missed(s, corrected=True))
     return np.where(is_zero(C), fallback, s.D - s.M + ratio(s.M + excess, C))
@@ -208,6 +209,8 @@ def chao_wor(s: Symbols) -> Value:
 
 
 def _beta_binomial_wor(s: Symbols, u1: Value, u2: Value) -> Value:
+    """The formula of both estimators below, which differ in each side's unevenness u."""
+
     def side(f1: Value, f2: Value, k: Value, q: Value) -> Value:
         usual = ratio(f1**2, f2 + q * positive(f1 - f2))
         return k * (1 - q) * np.where(is_zero(f2), positive(f1 - 1) / q, usual)

@@ -14,16 +14,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from richness._base.problems import TableError
+from richness._counts.arrays import Array
 from richness.estimators._beta import partition
 from richness.estimators._beta.partition import Beta
 from richness.estimators._curves.arguments import Orders, check_coverage, check_orders
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveOptions, Interval, Options, Seed
-from richness.estimators._engine.records import (
-    choose,
-    kinds_for,
-    method_names,
-)
+from richness.estimators._engine.records import choose, kinds_for, method_names
 from richness.estimators._turnover.joint import MEASURES
 from richness.estimators.shared import _common, _estimates, _similarity, _turnover
 from richness.estimators.shared._common import Common
@@ -200,7 +197,7 @@ def summary(x: ArrayLike, y: ArrayLike, units: Sides | None = None, *, cutoff: i
     11 shared species, with a coverage of 0.932
     """
     options = Options(cutoff=cutoff)
-    pairs, shape = _read(x, y, units, None, 2)
+    pairs, shape = _read(x, y, units, fraction=None, n_methods=2)
     return shape.report_one(_estimates.summarize(pairs, options), "pairs")
 
 
@@ -455,10 +452,10 @@ def common(
     assemblages, shape = inputs.read(counts, units)
     if not shape.leading:
         raise TableError("common() takes an array of assemblages × species.")
-    rows, outer = np.arange(prod(shape.leading)), inputs.Shape(shape.leading[:-1])
-    groups = rows // max(shape.leading[-1], 1)
-    result = _common.common(Members.pick(assemblages, rows), groups, prod(outer.leading), options)
-    return outer.report_one(result, "groups")
+    rows, groups, group_shape = _group_last_axis(shape)
+    members = Members.pick(assemblages, rows)
+    result = _common.common(members, groups, prod(group_shape.leading), options)
+    return group_shape.report_one(result, "groups")
 
 
 def beta(
@@ -532,21 +529,30 @@ def beta(
     """
     options, orders = CurveOptions(level, "analytic", n_boot), check_orders(order)
     check_coverage(coverage)
-    assemblages, each = inputs.read(counts, None)
-    if not each.leading:
+    assemblages, shape = inputs.read(counts, None)
+    if not shape.leading:
         raise TableError("beta needs several assemblages, along the last axis but one.")
-    shape, members = inputs.Shape(each.leading[:-1]), np.arange(prod(each.leading))
-    sets = partition.Partition(
-        assemblages, members, members // max(each.leading[-1], 1), prod(shape.leading), options
+    rows, groups, group_shape = _group_last_axis(shape)
+    sets = partition.Partition(assemblages, rows, groups, prod(group_shape.leading), options)
+    results = partition.beta(
+        sets, orders, coverage, of_pairs=False, name=group_shape.name, name_member=shape.name
     )
-    return shape.report(
-        partition.beta(sets, orders, coverage, False, shape.name, each.name), "groups"
-    )
+    return group_shape.report(results, "groups")
+
+
+def _group_last_axis(shape: inputs.Shape) -> tuple[Array, Array, inputs.Shape]:
+    """Take the assemblages along the last leading axis as one group.
+
+    Returns each assemblage's row, the number of its group, and the shape of the groups.
+    """
+    rows = np.arange(prod(shape.leading))
+    return rows, rows // max(shape.leading[-1], 1), inputs.Shape(shape.leading[:-1])
 
 
 def _read(
     x: ArrayLike, y: ArrayLike, units: Sides | None, fraction: Sides | None, n_methods: int
 ) -> tuple[Pairs, inputs.Shape]:
+    """The pairs that `x` and `y` broadcast to, and their shape. `n_methods` sizes the result."""
     sides = inputs.read_sides(x, y, units)
     check_size(prod(sides.shape.leading), n_methods)
     q = None if fraction is None else sides.flatten("fraction", fraction)

@@ -1,4 +1,4 @@
-"""The pairs of assemblages that a call compares, and the symbols of a block of them."""
+"""The pairs of assemblages that a call compares, and the sums that their formulas need."""
 
 from __future__ import annotations
 
@@ -33,12 +33,17 @@ LARGEST_CUTOFF = 100
 
 
 def check_size(n_pairs: int, n_methods: int) -> None:
+    """Refuse a result that would be too large."""
     if n_pairs * n_methods > MOST_RESULTS:
-        size = f"{n_pairs:,} pairs × {n_methods} methods is more than the limit of {MOST_RESULTS:,}"
-        advice = (
-            "{} results. Compare within groups with {by}, or choose {pairs:consecutive} or a list."
+        raise ValueError(
+            say(
+                "{:,} pairs × {} methods is more than the limit of {:,} results. Compare within "
+                "groups with {by}, or choose {pairs:consecutive} or a list.",
+                n_pairs,
+                n_methods,
+                MOST_RESULTS,
+            )
         )
-        raise ValueError(say(advice, size))
     memory.require(n_pairs * n_methods * RESULT_BYTES, f"{n_pairs:,} pairs", "Compare fewer.")
 
 
@@ -49,13 +54,18 @@ class Members:
     data: Data
     totals: Sparse
     n: Array
+    """The number of individuals or samples."""
     fraction: Array
+    """The fraction sampled without replacement, or 0 for sampling with replacement."""
 
     @classmethod
     def pick(cls, assemblages: Assemblages, rows: Array, fraction: Array | None = None) -> Members:
         """Some of the assemblages. Row −1 stands for one that the table lacks."""
         totals = sparse_rows(assemblages.totals, rows)
-        n = row_sums(totals) if assemblages.units is None else assemblages.units[rows] * (rows >= 0)
+        if assemblages.units is None:
+            n = row_sums(totals)
+        else:
+            n = np.where(rows >= 0, assemblages.units[rows], 0)
         q = np.zeros(len(rows)) if fraction is None else check_fraction(fraction)[rows]
         return cls(assemblages.data, totals, n, q)
 
@@ -68,21 +78,27 @@ class Members:
         return np.diff(self.totals.indptr).astype(np.int64)
 
     @cached_property
-    def classed(self) -> tuple[Sparse, Array]:
-        """Each count's class in the joint model, and members × classes above 0."""
+    def turnover_classes(self) -> tuple[Sparse, Array]:
+        """Each count's class in the model of turnover, and each member's species in each class."""
         classes = with_cells(self.totals, class_of(self.totals.data.astype(np.int64)))
         return classes, tally(Assemblages(classes), WIDTH - 2).classes
 
     @cached_property
     def rank(self) -> Array:
-        """An order that rests on the counts alone, so that draws don't depend on who is first."""
-        placed = with_cells(self.totals, self.totals.data * np.sqrt(self.totals.indices + 2.0))
-        keys = (row_squares(placed), row_squares(self.totals), self.observed, self.total)
+        """Each member's rank in an arbitrary order that depends only on its own data.
+
+        Bootstraps take the members in this order, so that their draws don't depend on the table's.
+        """
+        # Weighing counts by their column separates members that differ only in their species.
+        weighted = with_cells(self.totals, self.totals.data * np.sqrt(self.totals.indices + 2.0))
+        keys = (row_squares(weighted), row_squares(self.totals), self.observed, self.total)
         return np.argsort(np.lexsort((*keys, self.fraction, self.n)))
 
 
 @dataclass(frozen=True)
 class Pairs:
+    """`a` and `b` are the positions of each pair's two assemblages among the `members`."""
+
     members: Members
     a: Array
     b: Array
@@ -92,11 +108,12 @@ class Pairs:
         cls, assemblages: Assemblages, a: Array, b: Array, fraction: Array | None = None
     ) -> Pairs:
         """Keep only the assemblages that some pair has, so that the others cost nothing."""
-        used = np.zeros(assemblages.totals.shape[0] + 1, bool)
-        used[a] = used[b] = True
-        rows = np.flatnonzero(used)
-        rows[rows == len(used) - 1] = -1
-        position = np.cumsum(used) - 1
+        n_rows = assemblages.totals.shape[0]
+        is_used = np.zeros(n_rows + 1, bool)  # The extra place is for row −1.
+        is_used[a] = is_used[b] = True
+        rows = np.flatnonzero(is_used)
+        rows[rows == n_rows] = -1
+        position = np.cumsum(is_used) - 1
         return cls(Members.pick(assemblages, rows, fraction), position[a], position[b])
 
     def __len__(self) -> int:
@@ -106,52 +123,69 @@ class Pairs:
         return replace(self, a=self.a[positions], b=self.b[positions])
 
     def in_rank_order(self) -> Pairs:
+        """The same pairs, each with the member of lower `rank` first."""
         swap = self.members.rank[self.a] > self.members.rank[self.b]
         return replace(self, a=np.where(swap, self.b, self.a), b=np.where(swap, self.a, self.b))
 
     def both(self, values: Array) -> tuple[Array, Array]:
+        """A value that each member has, for the first and for the second of each pair."""
         return values[self.a], values[self.b]
 
-    def blocks(self, depth: int = 2) -> Iterator[tuple[Array, Block]]:
-        steps = pair_blocks(self.members.totals, self.a, self.b, depth)
+    def is_census(self) -> Array:
+        """Whether both assemblages of a pair were sampled completely."""
+        fraction_a, fraction_b = self.both(self.members.fraction)
+        return np.asarray((fraction_a == 1) & (fraction_b == 1))
+
+    def blocks(self, max_count: int = 2) -> Iterator[tuple[Array, Block]]:
+        """The positions of some pairs at a time, and their counts, told apart up to `max_count`."""
+        steps = pair_blocks(self.members.totals, self.a, self.b, max_count)
         for positions, counts in tracked(steps, len(self), "Pairs", lambda step: len(step[0])):
-            yield positions, Block(self[positions], counts, depth)
+            yield positions, Block(self[positions], counts, max_count)
 
-    def gaps(self, census: Array | bool = False) -> Array:
+    def failure_notes(self, is_census: Array | bool = False) -> Array:
         """The note of each pair that can't be estimated, and 0 for the others."""
-        empty = np.minimum(*self.both(self.members.total)) == 0
-        too_small = (np.minimum(*self.both(self.members.n)) < 2) & ~(empty | census)
-        return flags({Note.EMPTY: empty, Note.TOO_SMALL: too_small})
+        is_empty = np.minimum(*self.both(self.members.total)) == 0
+        is_too_small = (np.minimum(*self.both(self.members.n)) < 2) & ~(is_empty | is_census)
+        return flags({Note.EMPTY: is_empty, Note.TOO_SMALL: is_too_small})
 
-    def faintness(self, rows: Array) -> ExpectedMisses:
-        def seen(count: Array) -> Array:
+    def expected_misses(self, rows: Array) -> ExpectedMisses:
+        """For some of the pairs. A shared species is found again if both sides find it again."""
+
+        def chance_found(count: Array) -> Array:
             return np.asarray(1 - chance_missed(count))
 
-        sums = np.empty((3, len(rows)))
+        def chance_squared(count: Array) -> Array:
+            return chance_found(count) ** 2
+
+        shared, found, squares = np.empty((3, len(rows)))
         for positions, block in self[rows].blocks():
-            weights = (np.ones_like, seen, lambda count: seen(count) ** 2)
-            sums[:, positions] = [block.counts.sum(weight, weight) for weight in weights]
-        return ExpectedMisses(sums[0] - sums[1], sums[1] - sums[2])
+            shared[positions] = block.counts.sum(np.ones_like, np.ones_like)
+            found[positions] = block.counts.sum(chance_found, chance_found)
+            squares[positions] = block.counts.sum(chance_squared, chance_squared)
+        return ExpectedMisses(mean=shared - found, variance=found - squares)
 
 
-def depth_for(symbols: Collection[str], cutoff: int) -> int:
-    """Up to which count the classes must be kept apart."""
+def max_count_for(symbols: Collection[str], cutoff: int) -> int:
+    """The largest count whose frequency is needed for these symbols."""
+    max_count = 3 if "f3p" in symbols else 2
     if "M" in symbols:
         check_whole("cutoff for pairs", cutoff, 1, LARGEST_CUTOFF, "10 is usual.")
-    return max(3 if "f3p" in symbols else 2, cutoff if "M" in symbols else 0)
+        max_count = max(max_count, cutoff)
+    return max_count
 
 
 @dataclass(frozen=True)
 class Block:
-    """The counts of a block of pairs, each worked out when first needed."""
+    """Sums over the shared species of some pairs. A species' two counts are x and y."""
 
     pairs: Pairs
     counts: PairBlock
-    depth: int
+    max_count: int
 
     @cached_property
     def sizes(self) -> Array:
-        return self.counts.classes(self.depth)
+        """Pairs × classes: the shared species by (x, y), each from 1 to above `max_count`."""
+        return self.counts.classes(self.max_count)
 
     @cached_property
     def shared_totals(self) -> tuple[Array, Array]:
@@ -159,7 +193,7 @@ class Block:
         return self.counts.sum(_count, np.ones_like), self.counts.sum(np.ones_like, _count)
 
     @cached_property
-    def beside_singletons(self) -> tuple[Array, Array]:
+    def totals_of_singletons(self) -> tuple[Array, Array]:
         """Σx where y = 1, and Σy where x = 1."""
         return self.counts.sum(_count, is_one), self.counts.sum(is_one, _count)
 
@@ -171,18 +205,22 @@ class Block:
     @cached_property
     def coverage(self) -> Array:
         """C over all shared species."""
-        singletons = sum(self.beside_singletons) - self.sizes[:, 0]
-        return np.asarray(_formulas.coverage(singletons, self.products))
+        f11 = self.sizes[:, 0]
+        Z = sum(self.totals_of_singletons) - f11
+        return np.asarray(_formulas.coverage(Z, self.products))
 
     def classes(self, small_sample: bool = True, cutoff: int | None = None) -> Classes:
         """The symbols, with those of the rare species only if there is a `cutoff`."""
-        pairs, weights = self.pairs, _weights(self.depth, cutoff)
+        pairs, weights = self.pairs, _weights(self.max_count, cutoff)
         n1, n2 = pairs.both(pairs.members.n.astype(float))
-        k1, k2 = (1 - small_sample / n for n in (n1, n2))
+        if small_sample:
+            k1, k2 = 1 - 1 / n1, 1 - 1 / n2
+        else:
+            k1 = k2 = np.ones_like(n1)
         q1, q2 = pairs.both(pairs.members.fraction)
         constants = {"k1": k1, "k2": k2, "q1": q1, "q2": q2}
         if cutoff:
-            if pairs.members.data == "abundance":
+            if pairs.members.data == "abundance":  # Leave out the abundant shared species.
                 n1 = n1 - self.shared_totals[0] + self.sizes @ weights["T10"]
                 n2 = n2 - self.shared_totals[1] + self.sizes @ weights["T01"]
             constants |= {"n1": n1, "n2": n2, "w1": ratio(n1, n1 - 1), "w2": ratio(n2, n2 - 1)}
@@ -190,7 +228,7 @@ class Block:
 
 
 def data_notes(symbols: dict[str, Array], coverage: Array) -> Array:
-    """What the counts of pairs say, whatever the method."""
+    """The notes of pairs that hold for any method."""
     notes = flags(
         {
             Note.NO_SINGLETONS: symbols["f1p"] + symbols["fp1"] == 0,
@@ -209,16 +247,18 @@ def is_one(count: Array) -> Array:
 
 
 @cache
-def _weights(depth: int, cutoff: int | None) -> dict[str, Array]:
-    x, y = np.indices((depth + 1, depth + 1)).reshape(2, -1) + 1
+def _weights(max_count: int, cutoff: int | None) -> dict[str, Array]:
+    """Define the sums of `_formulas`: what one species of each class (x, y) adds to each."""
+    x, y = np.indices((max_count + 1, max_count + 1)).reshape(2, -1) + 1
     weights: dict[str, Array] = {"D": x > 0}
-    for i in range(1, min(depth, 3) + 1):
+    for i in range(1, min(max_count, 3) + 1):
         weights |= {f"f{i}p": x == i, f"fp{i}": y == i}
     weights |= {f"f{i}{j}": (x == i) & (y == j) for i in (1, 2) for j in (1, 2)}
     if cutoff:
-        rare = np.maximum(x, y) <= cutoff
-        weights |= {"M": rare, "r1p": rare & (x == 1), "rp1": rare & (y == 1)}
-        weights["Z"] = rare * x * y * (np.minimum(x, y) == 1)
+        is_rare = np.maximum(x, y) <= cutoff
+        weights |= {"M": is_rare, "r1p": is_rare & (x == 1), "rp1": is_rare & (y == 1)}
+        weights["Z"] = np.where(is_rare & ((x == 1) | (y == 1)), x * y, 0)
+        falling_x, falling_y = [x**0, x, x * (x - 1)], [y**0, y, y * (y - 1)]
         for i, j in np.ndindex(3, 3):
-            weights[f"T{i}{j}"] = rare * (1, x, x * (x - 1))[i] * (1, y, y * (y - 1))[j]
+            weights[f"T{i}{j}"] = np.where(is_rare, falling_x[i] * falling_y[j], 0)
     return weights

@@ -1,6 +1,14 @@
-"""Run the similarity indices on many pairs at once, with their bootstraps."""
+"""Similarity indices for many pairs at once: their formulas, and their standard errors.
+
+A species' counts in the two assemblages of a pair are x and y. Many functions here take a `table`,
+which is 4 × 4 × pairs: ``table[x, y]`` is the number of species with those counts, where 3 stands
+for three or more.
+"""
 
 from __future__ import annotations
+
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -10,167 +18,316 @@ from richness._counts.arrays import Array, Sparse, blocks, sparse_rows
 from richness._counts.tally import Assemblages, tally
 from richness._counts.totals import row_squares, row_sums
 from richness.estimators._engine import draws
-from richness.estimators._engine.algebra import ratio
+from richness.estimators._engine.algebra import Value, ratio
 from richness.estimators._engine.notes import NOTE_DTYPE, Note
 from richness.estimators._engine.options import Options
+from richness.estimators._richness.formulas import unseen
+from richness.estimators.shared import _formulas
 from richness.estimators.shared._estimates import Collector, Estimate
-from richness.estimators.shared._indices import morisita, overlap, richness, shared_share
 from richness.estimators.shared._methods import INDICES
 from richness.estimators.shared._pairs import Block, Members, Pairs, data_notes, is_one
 from richness.estimators.shared._turnover import one_measure
 
-_NAMES = [index.name for index in INDICES]
-_JOINT = ("jaccard", "sorensen")
-"""Their intervals come from the joint model."""
+_BY_SPECIES = ("jaccard", "sorensen")
+"""The indices that count species. Their intervals come from the model of `turnover`."""
+_BY_ABUNDANCE = ("chao_jaccard", "chao_sorensen")
+"""The indices that weigh species by their abundance. Their intervals come from a bootstrap."""
 
 
 @np.errstate(all="ignore")
 def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[str, Estimate]:
+    """The named indices or, if `names` is None, all that apply to the kind of data."""
     members = pairs.members
-    if members.data == "incidence" and "morisita" in (names or ()):
+    if names is None:
+        names = [index.name for index in INDICES if members.data in index.takes]
+    if members.data == "incidence" and "morisita" in names:
         raise ValueError("morisita takes abundance data, so leave units out.")
-    names = names or [index.name for index in INDICES if members.data in index.takes]
-    out = {name: Collector(pairs, float, name in _JOINT) for name in names}
-    own, squares = tally(Assemblages(members.totals), 2).classes, row_squares(members.totals)
-    se = np.full((len(INDICES), len(pairs)), np.nan)
-    if options.n_boot and "morisita" in names:
-        se[-1] = _resample_counts(pairs, options)
-    for at, block in pairs.in_rank_order().blocks():
-        symbols, sizes = block.classes().symbols, _all_classes(block, own)
-        if options.n_boot and {"chao_jaccard", "chao_sorensen"} & set(names):
-            se[2:4, at] = _resample_species(block, sizes, options)
-        observed, estimates = _plain(block, squares), _corrected(block, sizes, squares)
-        estimates[:, symbols["D"] == 0] = 0
-        limits = estimates + np.reshape([-options.z, options.z], (2, 1, 1)) * se[:, at]
-        if options.n_boot and set(_JOINT) & set(names):
-            se[:2, at], limits[:, :2] = _of_turnover(block.pairs, estimates[:2], options.level)
-        for name, result in out.items():
-            i = _NAMES.index(name)
-            result.figures[:, at] = estimates[i], se[i, at], *limits[:, i].clip(0, 1)
-            result.observed[at], result.coverage[at] = observed[i], block.coverage
-            notes = data_notes(symbols, block.coverage)
-            result.note[at] = np.where(np.isnan(estimates[i]), NOTE_DTYPE(Note.TOO_SMALL), notes)
-    return {name: result.result() for name, result in out.items()}
+    collectors = {
+        name: Collector(pairs, float, has_own_interval=name in _BY_SPECIES) for name in names
+    }
+    frequencies = tally(Assemblages(members.totals), 2).classes
+    squares = row_squares(members.totals)
+    wanting_errors = set(names) if options.n_boot else set()
+    morisita_se = np.full(len(pairs), np.nan)
+    if "morisita" in wanting_errors:
+        morisita_se = _bootstrap_morisita(pairs, options)
+
+    for positions, block in pairs.in_rank_order().blocks():
+        table = _table(block, frequencies)
+        symbols = block.classes().symbols
+        notes = data_notes(symbols, block.coverage)
+        observed = _observed(block, squares)
+        estimates = {
+            name: np.where(symbols["D"] == 0, 0, np.minimum(value, 1))
+            for name, value in _estimated(block, table, squares).items()
+        }
+        se = {"morisita": morisita_se[positions]}
+        if wanting_errors.intersection(_BY_ABUNDANCE):
+            se.update(zip(_BY_ABUNDANCE, _bootstrap_chao(block, table, options), strict=True))
+        from_turnover = {}
+        if wanting_errors.intersection(_BY_SPECIES):
+            from_turnover = _intervals_from_turnover(block.pairs, estimates, options.level)
+
+        for name, collector in collectors.items():
+            estimate = estimates[name]
+            if name in from_turnover:
+                error, lower, upper = from_turnover[name]
+            else:
+                error = se.get(name, np.full_like(estimate, np.nan))
+                lower, upper = estimate - options.z * error, estimate + options.z * error
+            collector.figures[:, positions] = estimate, error, lower.clip(0, 1), upper.clip(0, 1)
+            collector.observed[positions] = observed[name]
+            collector.coverage[positions] = block.coverage
+            collector.note[positions] = np.where(
+                np.isnan(estimate), NOTE_DTYPE(Note.TOO_SMALL), notes
+            )
+    return {name: collector.result() for name, collector in collectors.items()}
 
 
-def _of_turnover(pairs: Pairs, estimates: Array, level: float) -> tuple[Array, Array]:
-    """Jaccard's index is one less the turnover. The intervals reach the published estimates."""
-    turnover, se, *limits = one_measure(pairs, "turnover", level).figures
-    upper, lower = ([1 - limit, 2 * (1 - limit) / (2 - limit)] for limit in limits)
-    both = np.minimum(lower, estimates), np.maximum(upper, estimates)
-    return np.array([se, 2 * se / (2 - turnover) ** 2]), np.array(both)
+def _table(block: Block, frequencies: Array) -> Array:
+    """`frequencies` is members × 3: the species with a count of 1, of 2, and of more."""
+    table = np.zeros((4, 4, len(block.pairs)))
+    table[1:, 1:] = block.sizes.T.reshape(3, 3, -1)
+    table[1:, 0] = frequencies[block.pairs.a].T - table[1:, 1:].sum(axis=1)
+    table[0, 1:] = frequencies[block.pairs.b].T - table[1:, 1:].sum(axis=0)
+    return table
 
 
-def _all_classes(block: Block, own: Array) -> Array:
-    """4 × 4 × pairs: all species seen in either assemblage, by their two counts."""
-    sizes = np.zeros((4, 4, len(block.pairs)))
-    sizes[1:, 1:] = block.sizes.T.reshape(3, 3, -1)
-    sizes[1:, 0] = own[block.pairs.a].T - sizes[1:, 1:].sum(axis=1)
-    sizes[0, 1:] = own[block.pairs.b].T - sizes[1:, 1:].sum(axis=0)
-    return sizes
+# The formulas
 
 
-def _plain(block: Block, squares: Array) -> list[Array]:
+def _observed(block: Block, squares: Array) -> dict[str, Array]:
+    """Each index of the data as they are. `squares` is each member's Σ count²."""
     pairs = block.pairs
-    V, W = ratio(np.array(block.shared_totals), np.array(pairs.both(pairs.members.total)))
-    seen = overlap(block.sizes.sum(axis=1), *pairs.both(pairs.members.observed))
-    return [*seen, *overlap(V * W, V, W), morisita(block, squares, corrected=False)]
+    D1, D2 = pairs.both(pairs.members.observed)
+    U1, U2 = pairs.both(pairs.members.total)
+    sum_x, sum_y = block.shared_totals
+    V, W = ratio(sum_x, U1), ratio(sum_y, U2)
+    morisita = _morisita(block, squares, is_corrected=False)
+    return _indices(block.sizes.sum(axis=1), D1, D2, V, W, morisita)
 
 
-def _corrected(block: Block, sizes: Array, squares: Array) -> Array:
+def _estimated(block: Block, table: Array, squares: Array) -> dict[str, Array]:
+    """Each index, corrected for unseen species."""
     pairs = block.pairs
-    (x, y), (x_beside, y_beside) = block.shared_totals, block.beside_singletons
-    (U1, U2), (k1, k2) = pairs.both(pairs.members.total), pairs.both(1 - 1 / pairs.members.n)
-    V = shared_share(x, x_beside, U1, sizes, k2)
-    W = shared_share(y, y_beside, U2, sizes.swapaxes(0, 1), k1)
-    by_species = overlap(*richness(sizes, k1, k2)[:3])
-    return np.minimum([*by_species, *overlap(V * W, V, W), morisita(block, squares)], 1)
+    U1, U2 = pairs.both(pairs.members.total)
+    k1, k2 = pairs.both(1 - 1 / pairs.members.n)
+    sum_x, sum_y = block.shared_totals
+    x_of_singletons, y_of_singletons = block.totals_of_singletons
+    V = _shared_abundance(sum_x, x_of_singletons, U1, table, k2)
+    W = _shared_abundance(sum_y, y_of_singletons, U2, table.swapaxes(0, 1), k1)
+    S = _richness(table, k1, k2)
+    return _indices(S.shared, S.first, S.second, V, W, _morisita(block, squares))
 
 
-def _strata(sizes: Array, k1: Array, k2: Array) -> tuple[Array, Array]:
-    """The classes, and the sizes, of the shared species and of each side's own."""
-    S12, S1, S2, (in_first, in_second, _) = richness(sizes, k1, k2)
-    strata = np.zeros((3, *sizes.shape))
-    strata[1, 1:, 0] = sizes[1:, 0] * (1 - np.minimum(ratio(in_second, sizes[1:, 0].sum(0)), 1))
-    strata[2, 0, 1:] = sizes[0, 1:] * (1 - np.minimum(ratio(in_first, sizes[0, 1:].sum(0)), 1))
-    strata[0] = sizes - strata.sum(axis=0)
-    return strata, np.maximum([S12, S1 - S12, S2 - S12], strata.sum(axis=(1, 2)))
+def _indices(
+    S: Array, S1: Array, S2: Array, V: Array, W: Array, morisita: Array
+) -> dict[str, Array]:
+    return {
+        "jaccard": _jaccard(S, S1, S2),
+        "sorensen": _sorensen(S, S1, S2),
+        "chao_jaccard": _jaccard(V * W, V, W),
+        "chao_sorensen": _sorensen(V * W, V, W),
+        "morisita": morisita,
+    }
 
 
-def _resample_species(block: Block, sizes: Array, options: Options) -> Array:
-    """The bootstrap of Chao's two indices, which turn on which species were detected.
+def _jaccard(shared: Value, first: Value, second: Value) -> Value:
+    return ratio(shared, first + second - shared)
 
-    The shared species and each side's own are dealt into the classes apart. Dealt together,
-    their proportions would vary too, and even two complete lists would seem uncertain.
+
+def _sorensen(shared: Value, first: Value, second: Value) -> Value:
+    return ratio(2 * shared, first + second)
+
+
+class _Richness(NamedTuple):
+    """Chao's estimates of the shared species and of each assemblage's species."""
+
+    shared: Array
+    first: Array
+    second: Array
+    missed_in_first: Array
+    """The shared species that only the first survey missed."""
+    missed_in_second: Array
+
+
+def _richness(table: Array, k1: Array, k2: Array) -> _Richness:
+    shared_by_x, shared_by_y = table[1:, 1:].sum(axis=1), table[1:, 1:].sum(axis=0)
+    symbols = SimpleNamespace(
+        f1p=shared_by_x[0],
+        f2p=shared_by_x[1],
+        fp1=shared_by_y[0],
+        fp2=shared_by_y[1],
+        f11=table[1, 1],
+        f22=table[2, 2],
+        k1=k1,
+        k2=k2,
+    )
+    in_first, in_second, in_both = _formulas.missed(symbols)
+    all_by_x, all_by_y = shared_by_x + table[1:, 0], shared_by_y + table[0, 1:]
+    S1 = all_by_x.sum(axis=0) + unseen(f1=all_by_x[0], f2=all_by_x[1], k=k1)
+    S2 = all_by_y.sum(axis=0) + unseen(f1=all_by_y[0], f2=all_by_y[1], k=k2)
+    S = shared_by_x.sum(axis=0) + (in_first + in_second + in_both)
+    return _Richness(np.minimum(S, np.minimum(S1, S2)), S1, S2, in_first, in_second)
+
+
+def _shared_abundance(
+    sum_x: Array, x_of_singletons: Array, total: Array, table: Array, k2: Array
+) -> Array:
+    """V, the share of the first assemblage that belongs to shared species (Chao et al. 2005).
+
+    `sum_x` is Σx over the species seen in both, and `x_of_singletons` over those with y = 1.
+    """
+    fp1, fp2 = table[1:, 1].sum(axis=0), table[1:, 2].sum(axis=0)
+    unseen_part = k2 * fp1 / (2 * np.maximum(fp2, 1)) * x_of_singletons
+    return np.asarray(np.clip((sum_x + unseen_part) / total, 0, 1))
+
+
+def _morisita(block: Block, squares: Array, is_corrected: bool = True) -> Array:
+    """Morisita's index or, uncorrected, Horn's form of it. `squares` is each member's Σ count²."""
+
+    def simpson(sum_of_squares: Array, n: Array) -> Array:
+        if is_corrected:
+            return np.asarray((sum_of_squares - n) / (n * (n - 1)))
+        return np.asarray(sum_of_squares / (n * n))
+
+    n1, n2 = block.pairs.both(block.pairs.members.total.astype(float))
+    squares1, squares2 = block.pairs.both(squares)
+    index = 2 * block.products / (n1 * n2) / (simpson(squares1, n1) + simpson(squares2, n2))
+    index = np.where(np.isfinite(index), np.minimum(index, 1), np.nan)
+    return np.where(block.products > 0, index, 0)
+
+
+# The standard errors
+
+
+def _intervals_from_turnover(
+    pairs: Pairs, estimates: dict[str, Array], level: float
+) -> dict[str, tuple[Array, Array, Array]]:
+    """The standard error and the limits of Jaccard's and Sørensen's indices.
+
+    Both are falling functions of the turnover. An interval is extended where it would not hold the
+    published estimate.
+    """
+    turnover, se, least, most = one_measure(pairs, "turnover", level).figures
+
+    def sorensen(turnover: Array) -> Array:
+        return np.asarray(2 * (1 - turnover) / (2 - turnover))
+
+    intervals = {
+        "jaccard": (se, 1 - most, 1 - least),
+        "sorensen": (2 * se / (2 - turnover) ** 2, sorensen(most), sorensen(least)),
+    }
+    return {
+        name: (error, np.minimum(lower, estimates[name]), np.maximum(upper, estimates[name]))
+        for name, (error, lower, upper) in intervals.items()
+    }
+
+
+class _Sums(NamedTuple):
+    """Sums of the first assemblage's counts x or, with x and y exchanged, of the second's."""
+
+    shared: Array
+    """Σx over the species seen in both."""
+    of_singletons: Array
+    """Σx over those with y = 1."""
+    squares_of_singletons: Array
+    """Σx² over those with y = 1."""
+    total: Array
+    """Σx over all species."""
+
+
+def _bootstrap_chao(block: Block, table: Array, options: Options) -> Array:
+    """The standard errors of `_BY_ABUNDANCE`, by drawing again which shared species are detected.
+
+    The number of shared species is held at its estimate. If it were drawn too, even two complete
+    lists would seem uncertain.
     """
     pairs = block.pairs
-    k = np.array(pairs.both(1 - 1 / pairs.members.n))
-    strata, totals = _strata(sizes, *k)
-    beside_squares = block.counts.sum(np.square, is_one), block.counts.sum(is_one, np.square)
-    masses = np.array(
-        [
-            block.shared_totals,
-            block.beside_singletons,
-            beside_squares,
-            pairs.both(pairs.members.total),
-        ]
-    )
+    k1, k2 = pairs.both(1 - 1 / pairs.members.n)
+    expected, n_shared = _table_of_shared_species(table, k1, k2)
+    squares = block.counts.sum(np.square, is_one), block.counts.sum(is_one, np.square)
+    totals = pairs.both(pairs.members.total)
+    # The fields of `_Sums` × sides × pairs.
+    sums = np.array([block.shared_totals, block.totals_of_singletons, squares, totals])
+    # Rows 16 to 47 are not used. Dropping them would change the result of every seed.
     u = draws.uniforms(options.seed, 50, options.n_boot)
-    by_stratum, z = u[:48].reshape(3, 16, -1), scipy.special.ndtri(u[48:])
+    u_table, (z1, z2) = u[:16], scipy.special.ndtri(u[48:])
     se = np.full((2, len(pairs)), np.nan)
-    rows = np.flatnonzero(np.isfinite(totals).all(axis=0))
-    for each in tracked(blocks(len(rows), u.size, 2**20), len(rows), "Bootstrap"):
-        part = rows[each]
-        expected = strata[..., part].reshape(3, 16, -1).swapaxes(1, 2)
-        dealt = np.array([*map(draws.multinomial, by_stratum, expected, totals[:, part])])
-        drawn = np.moveaxis(dealt, -1, 1).reshape(3, 4, 4, len(part), -1)
-        (k1, k2), shared = k[:, part, None], strata[0][..., part, None]
-        V = _drawn_share(masses[:, 0, part, None], shared, drawn[0], k2, z[0])
-        W = _drawn_share(
-            masses[:, 1, part, None], shared.swapaxes(0, 1), drawn[0].swapaxes(0, 1), k1, z[1]
-        )
-        se[:, part] = draws.standard_deviation(np.array(overlap(V * W, V, W)))
+    usable = np.flatnonzero(np.isfinite(n_shared))
+    for step in tracked(blocks(len(usable), u.size, 2**20), len(usable), "Bootstrap"):
+        rows = usable[step]
+        drawn = draws.multinomial(u_table, expected[..., rows].reshape(16, -1).T, n_shared[rows])
+        drawn = np.moveaxis(drawn, -1, 0).reshape(4, 4, len(rows), -1)
+        mean = expected[..., rows, None]
+        first, second = _Sums(*sums[:, 0, rows, None]), _Sums(*sums[:, 1, rows, None])
+        V = _drawn_abundance(first, mean, drawn, k2[rows, None], z1)
+        W = _drawn_abundance(second, mean.swapaxes(0, 1), drawn.swapaxes(0, 1), k1[rows, None], z2)
+        indices = np.array([_jaccard(V * W, V, W), _sorensen(V * W, V, W)])
+        se[:, rows] = draws.standard_deviation(indices)
     return se
 
 
-def _drawn_share(masses: Array, expected: Array, drawn: Array, k2: Array, z: Array) -> Array:
-    """V in each draw of the shared species' classes.
+def _table_of_shared_species(table: Array, k1: Array, k2: Array) -> tuple[Array, Array]:
+    """The part of a table that is estimated to be shared, and the number of shared species.
 
-    A species takes its count x along when the other survey misses it, or sees it once. All in
-    the open class count as their root mean square, which gives their sum the right variance.
-    `z` adds the binomial noise of the counts themselves.
+    That includes some of the species seen on one side only. The number also counts those that both
+    surveys missed.
     """
-    shared, beside, squares, total = masses
-    open_class = np.sqrt(ratio(squares - expected[1, 1] - 4 * expected[2, 1], expected[3, 1]))
+    S = _richness(table, k1, k2)
+    only_first, only_second = table[1:, 0], table[0, 1:]
+    shared_of_first = np.minimum(ratio(S.missed_in_second, only_first.sum(axis=0)), 1)
+    shared_of_second = np.minimum(ratio(S.missed_in_first, only_second.sum(axis=0)), 1)
+    unshared = np.zeros(table.shape)
+    unshared[1:, 0] = only_first * (1 - shared_of_first)
+    unshared[0, 1:] = only_second * (1 - shared_of_second)
+    shared = table - unshared
+    return shared, np.maximum(S.shared, shared.sum(axis=(0, 1)))
+
+
+def _drawn_abundance(sums: _Sums, expected: Array, drawn: Array, k2: Array, z: Array) -> Array:
+    """V for each `drawn` table of the shared species, whose mean is `expected`.
+
+    When a draw moves a species to y = 0, its count x leaves the shared sum. When it moves one to
+    y = 1, x joins the singletons' sum. All counts of three or more are taken as their root mean
+    square, which gives their sum the right variance. The normal deviates `z` add the binomial noise
+    of the counts themselves.
+    """
+    squares_of_high = sums.squares_of_singletons - expected[1, 1] - 4 * expected[2, 1]
+    high_count = np.maximum(np.sqrt(ratio(squares_of_high, expected[3, 1])), 3)
     moved = drawn[:, :2] - expected[:, :2]
-    missed, single = moved[1] + 2 * moved[2] + np.maximum(open_class, 3) * moved[3]
-    noise = z * np.sqrt(shared * (1 - shared / total))
-    return np.asarray(shared_share(shared - missed + noise, beside + single, total, drawn, k2))
+    to_missed, to_singletons = moved[1] + 2 * moved[2] + high_count * moved[3]
+    noise = z * np.sqrt(sums.shared * (1 - sums.shared / sums.total))
+    return _shared_abundance(
+        sums.shared - to_missed + noise, sums.of_singletons + to_singletons, sums.total, drawn, k2
+    )
 
 
-def _resample_counts(pairs: Pairs, options: Options) -> Array:
-    """The bootstrap of Morisita's index, which rests on abundant species: redraw every count."""
+def _bootstrap_morisita(pairs: Pairs, options: Options) -> Array:
+    """The standard error of Morisita's index. It rests on abundant species, so counts are drawn."""
     members, rng = pairs.members, np.random.default_rng(options.seed)
     totals = sparse_rows(members.totals, np.argsort(members.rank))
     a, b = pairs.both(members.rank)
-    moments = np.zeros((3, len(pairs)))
+    n_known, total, squares = np.zeros((3, len(pairs)))
     steps = blocks(options.n_boot, max(len(pairs), totals.nnz), 2**20)
-    for block in tracked(steps, options.n_boot, "Morisita's bootstrap"):
-        copies = block.stop - block.start
-        drawn = _redrawn(totals, copies, rng)
-        offsets = totals.shape[0] * np.arange(copies)[:, None]
-        values, squares = np.empty(copies * len(pairs)), row_squares(drawn.totals)
-        for at, part in Pairs(drawn, (a + offsets).ravel(), (b + offsets).ravel()).blocks():
-            values[at] = morisita(part, squares)
-        values = values.reshape(copies, -1)
-        moments += [np.where(np.isnan(values), 0, values**power).sum(axis=0) for power in range(3)]
-    n, total, square = moments
-    return np.asarray(np.sqrt(np.maximum(square - total**2 / n, 0) / (n - 1)))
+    for step in tracked(steps, options.n_boot, "Morisita's bootstrap"):
+        n_draws = step.stop - step.start
+        drawn = _draw_counts(totals, n_draws, rng)
+        drawn_squares = row_squares(drawn.totals)
+        offsets = totals.shape[0] * np.arange(n_draws)[:, None]
+        values = np.empty(n_draws * len(pairs))
+        for positions, block in Pairs(drawn, (a + offsets).ravel(), (b + offsets).ravel()).blocks():
+            values[positions] = _morisita(block, drawn_squares)
+        values = values.reshape(n_draws, -1)
+        n_known += (~np.isnan(values)).sum(axis=0)
+        total += np.nansum(values, axis=0)
+        squares += np.nansum(values**2, axis=0)
+    return draws.standard_deviation_from_sums(n_known, total, squares)
 
 
-def _redrawn(totals: Sparse, copies: int, rng: np.random.Generator) -> Members:
-    """Several resamples of all the assemblages, one after another."""
-    drawn = scipy.sparse.csr_array(scipy.sparse.vstack([totals] * copies, format="csr"), copy=True)
+def _draw_counts(totals: Sparse, n_draws: int, rng: np.random.Generator) -> Members:
+    """Binomial draws of every count: all assemblages of one draw, and then those of the next."""
+    drawn = scipy.sparse.csr_array(scipy.sparse.vstack([totals] * n_draws, format="csr"), copy=True)
     trials = np.repeat(row_sums(drawn), np.diff(drawn.indptr))
     drawn.data = rng.binomial(trials, drawn.data / trials)
     drawn.eliminate_zeros()

@@ -1,4 +1,4 @@
-"""Run the joint model on many pairs at once."""
+"""Run the model of turnover on many pairs at once, for `turnover` and the shared `calibrated`."""
 
 from __future__ import annotations
 
@@ -36,9 +36,10 @@ class Turnover(NamedTuple):
 
 
 def _joints(pairs: Pairs) -> Iterator[tuple[Array, Joint]]:
+    """The positions of some pairs at a time, and their joint tables."""
     members = pairs.members
-    classes, margins = members.classed
-    samples = members.n * (members.data == "incidence")
+    classes, margins = members.turnover_classes
+    samples = members.n if members.data == "incidence" else np.zeros_like(members.n)
     for positions, counts in pair_blocks(classes, pairs.a, pairs.b, WIDTH - 2):
         shared = counts.classes(WIDTH - 2).reshape(-1, WIDTH - 1, WIDTH - 1)
         for run in blocks(len(positions), 1, 2_048):
@@ -55,10 +56,10 @@ def _joints(pairs: Pairs) -> Iterator[tuple[Array, Joint]]:
 
 def _notes(joint: Joint, estimate: Array) -> Array:
     kept, seen = joint.observed[0], joint.observed[0] + joint.observed[1:3]
-    is_open = joint.fraction < 1
+    is_incomplete = joint.fraction < 1
     return flags(
         {
-            Note.NO_SINGLETONS: ((joint.margins[..., 1] == 0) & is_open).any(axis=0),
+            Note.NO_SINGLETONS: ((joint.margins[..., 1] == 0) & is_incomplete).any(axis=0),
             Note.NONE_SHARED: kept == 0,
             Note.STRAINED: (estimate[0] + estimate[1:3] > 2 * seen).any(axis=0),
         }
@@ -68,23 +69,22 @@ def _notes(joint: Joint, estimate: Array) -> Array:
 @np.errstate(all="ignore")
 def turnover(pairs: Pairs, level: float) -> dict[str, Turnover]:
     check_level(level)
-    observed, figures = (
-        np.empty((len(MEASURES), len(pairs))),
-        np.empty((4, len(MEASURES), len(pairs))),
-    )
+    observed = np.empty((len(MEASURES), len(pairs)))
+    figures = np.empty((4, len(MEASURES), len(pairs)))
     note = np.empty(len(pairs), NOTE_DTYPE)
     for at, joint in tracked(_joints(pairs), len(pairs), "Pairs", lambda step: len(step[0])):
         figures[..., at] = own = intervals.figures(joint, level)
         observed[:, at], note[at] = joint.observed, _notes(joint, own[0])
-    gaps = pairs.gaps(np.minimum(*pairs.both(pairs.members.fraction == 1)))
-    figures[..., gaps > 0] = np.nan
-    note = np.where(gaps, gaps, note)
+    failure_notes = pairs.failure_notes(pairs.is_census())
+    figures[..., failure_notes > 0] = np.nan
+    note = np.where(failure_notes > 0, failure_notes, note)
     return {
         name: Turnover._make([observed[i], *figures[:, i], note]) for i, name in enumerate(MEASURES)
     }
 
 
 def one_measure(pairs: Pairs, name: str, level: float) -> Fit:
+    """The figures of one of `MEASURES`, with no note but `strained`."""
     figures, note = np.empty((4, len(pairs))), np.empty(len(pairs), NOTE_DTYPE)
     for at, joint in _joints(pairs):
         own = intervals.figures(joint, level)
