@@ -100,7 +100,7 @@ def test_frequency_counts_are_a_doubt():
     with warns("were read as SpadeR's"):
         assert len(read(s.FREQUENCY_COUNTS)) == 79
     assert len(read(s.FREQUENCY_COUNTS, format="table")) == 16
-    with warns("were not read, but could be"):
+    with warns("were not read as SpadeR's frequency counts, but could be"):
         assert len(read("1 9 2 4 5 1")) == 6
 
 
@@ -233,7 +233,7 @@ def test_the_denoising_warning_survives_strays():
 
 def test_clones():
     table = read(s.AIRR)
-    with warns("told by 'clone_id', and its size by 'duplicate_count'"):
+    with warns("identified by 'clone_id', and the size of each by 'duplicate_count'"):
         assert figures(table.richness.chao1()) == [4, 10, 5.8]
     assert table.richness(species="junction").chao1()["observed"].item() == 5
     cells = "barcode,contig_id,reads,raw_clonotype_id\n"

@@ -54,7 +54,7 @@ def damage(rng, text):
 
 @pytest.mark.parametrize("number", range(len(SEEDS)))
 def test_only_results_and_refusals(number, monkeypatch):
-    monkeypatch.setattr(delimited, "QUICK_FROM", 0)
+    monkeypatch.setattr(delimited, "LARGE_FILE_BYTES", 0)
     rng, seed = random.Random(number), SEEDS[number]
     results = 0
     for _ in range(ROUNDS):

@@ -1,39 +1,33 @@
-"""From a file as it was saved to a DataFrame that the accessors understand.
+"""`read_table`: read a file into a DataFrame that the accessors understand.
 
-`content` unpacks it. A module of `formats` reads it if it is of a known format. Otherwise
-`delimited` or `workbooks` cuts it into cells, `framing` finds the header and the body, `numbers`
-types the columns, `axes` names the layout, `margins` drops totals, and `iso_dates` rewrites dates.
+`unpacking` opens the file, and a module of `formats` reads it if it is of a known format. Any
+other goes through these steps:
+
+1. `delimited` or `workbooks` splits it into cells.
+2. `find_header` finds the header and the body.
+3. `column_types` converts the numbers.
+4. `apply_layout` names the axes and drops labelled totals.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
 from typing import Literal
 
 import pandas as pd
 
 from richness._base.problems import holding_remarks, pass_on
-from richness._files import (
-    axes,
-    delimited,
-    formats,
-    iso_dates,
-    margins,
-    units_row,
-    unpacking,
-    workbooks,
-)
-from richness._files.cell_grid import Grid
+from richness._files import delimited, formats, iso_dates, workbooks
+from richness._files.apply_layout import apply_layout
 from richness._files.options import MAX_BYTES, MAX_CELLS, MAX_LINE, Format, Options
+from richness._files.unpacking import File, Folder, Opener, Source
 from richness._tables.dates import Order
 from richness._tables.reading import format_info
 from richness._tables.reading.report import left_out_of
 
 
 def read_table(
-    path_or_buffer: unpacking.Source,
+    path_or_buffer: Source,
     *,
     sep: str | None = None,
     decimal: Literal[".", ","] | None = None,
@@ -51,20 +45,20 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a survey table, as a spreadsheet, R, a database or a sequencing pipeline saved it.
 
-    Every option is told from the file. Where the file can't tell, an error or a warning names the
-    option to set.
+    Every option is detected from the file. Where the file is ambiguous, an error or a warning names
+    the option to set.
 
     Parameters
     ----------
     path_or_buffer
-        A path or an open file: delimited text, also packed, a workbook, or one of the known
-        formats. An archive may also be unpacked, as a folder.
+        A path or an open file: delimited text, which may be compressed, a workbook, or one of the
+        known formats. An archive may also be given unpacked, as a folder.
     sep
         The one character between cells. ``" "`` stands for any run of spaces.
     decimal
         The decimal mark. The other of the two then groups thousands.
     encoding
-        Of a text file, such as ``"cp1252"``.
+        The encoding of a text file, such as ``"cp1252"``.
     sheet
         A workbook's sheet, by name or by position from 0.
     skip
@@ -89,7 +83,7 @@ def read_table(
     Returns
     -------
     DataFrame
-        With its axes named where the file shows its layout. A table of incidence frequencies has
+        Its axes are named if the file shows its layout. A table of incidence frequencies has
         its numbers of samples in a level `units` of the columns.
 
     Examples
@@ -103,49 +97,58 @@ def read_table(
     Lasius niger   3   1
     NA             0   2
     """
-    given = (max_bytes, MAX_BYTES), (max_cells, MAX_CELLS), (max_line, MAX_LINE)
-    limits = (int(default if limit is None else limit) for limit, default in given)
     options = Options(
-        sep, decimal, encoding, sheet, skip, header, first_row, label, format, dates, *limits
+        sep=sep,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        skip=skip,
+        header=header,
+        first_row=first_row,
+        label=label,
+        format=format,
+        dates=dates,
+        max_bytes=MAX_BYTES if max_bytes is None else int(max_bytes),
+        max_cells=MAX_CELLS if max_cells is None else int(max_cells),
+        max_line=MAX_LINE if max_line is None else int(max_line),
     )
     with holding_remarks() as remarks, ExitStack() as stack:
-        table = _read(unpacking.Opener(options, stack).open(path_or_buffer))
-    table = table if dates is None else iso_dates.with_iso_dates(table, dates)
-    left_out = {str(label): why for label, why in left_out_of(remarks).items()}
+        opened = Opener(options, stack).open(path_or_buffer)
+        table = _read_folder(opened) if isinstance(opened, Folder) else _read_file(opened)
+    if dates is not None:
+        table = iso_dates.with_iso_dates(table, dates)
+    left_out = {str(label): reason for label, reason in left_out_of(remarks).items()}
     pass_on(remarks)
     return format_info.attach(table, left_out=format_info.from_attrs(table).left_out | left_out)
 
 
-def _read(saved: unpacking.Saved | unpacking.Folder) -> pd.DataFrame:
-    if isinstance(saved, unpacking.Folder):
-        known = formats.first(formats.OF_FOLDERS, saved)
-        return _read(saved.only_file()) if known is None else known
-    options = saved.opener.options
-    if (table := formats.first(formats.OF_BYTES, saved)) is not None:
-        is_bare = not table.attrs and table.index.names == [None] == table.columns.names
-        known = (
-            formats.first(formats.OF_TABLES, table.reset_index(drop=True), options)
-            if is_bare
-            else None
-        )
+def _read_folder(folder: Folder) -> pd.DataFrame:
+    known = formats.from_folder(folder)
+    return _read_file(folder.open_only_file()) if known is None else known
+
+
+def _read_file(file: File) -> pd.DataFrame:
+    options = file.options
+    table = formats.from_file(file)
+    if table is not None:
+        if table.attrs or table.index.names != [None] or table.columns.names != [None]:
+            return table
+        # Parquet or Feather that says nothing of its layout may have a known format's columns.
+        known = formats.from_table(table.reset_index(drop=True), options)
         return table if known is None else known
-    if workbooks.is_workbook(saved):
-        cells = workbooks.read(saved)
-        return _of_cells(cells, lambda: cells, partial(delimited.of_grid, cells, options), options)
-    text = delimited.Text(saved)
-    return _of_cells(text.top, lambda: text.whole, text.table, options)
 
+    if workbooks.is_workbook(file):
+        grid = workbooks.read_sheet(file)
+        known = formats.from_grid(grid, lambda: grid, options)
+        if known is not None:
+            return known
+        table = delimited.grid_to_frame(grid, options)
+    else:
+        text = delimited.TextFile(file)
+        known = formats.from_grid(text.first_rows, lambda: text.all_rows, options)
+        if known is not None:
+            return known
+        table = text.to_frame()
 
-def _of_cells(
-    top: Grid, whole: Callable[[], Grid], read: Callable[[], pd.DataFrame], options: Options
-) -> pd.DataFrame:
-    table = formats.first(formats.OF_GRIDS, top, whole, options)
-    if table is None:
-        plain = read()
-        if options.format is None:
-            table = formats.first(formats.OF_TABLES, plain, options)
-        if table is None:
-            table = margins.without_totals(axes.name(plain))
-            table = units_row.with_units(table, options.first_row)
-            axes.check_spellings(table)
-    return table
+    known = formats.from_table(table, options) if options.format is None else None
+    return apply_layout(table, options.first_row) if known is None else known

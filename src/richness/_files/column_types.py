@@ -1,133 +1,172 @@
-"""Give each column its type. Labels stay as they were written."""
+"""Decide which columns of text hold numbers, and convert those. Labels stay as they are written."""
 
 from __future__ import annotations
 
 import re
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from richness._base.problems import refusal
-from richness._files.cell_grid import NUMERIC
-from richness._files.find_header import BLANKS, Framed
+from richness._files.cell_grid import MISSING_NUMBERS, is_number
+from richness._files.find_header import TextTable
 from richness._tables.reading import names
 
-_TRUTHS = {"true": 1.0, "false": 0.0}
-_MARK = r"[.,'’\s]"
-_GROUPED = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{_MARK}\d{{3}})+")
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_PADDED = re.compile(r"0\d+")
-_PLAIN_WHOLE = re.compile(r"0|-?[1-9]\d{0,14}")
+_BOOLEANS = {"true": 1.0, "false": 0.0}
+_THOUSANDS_SEPARATOR = r"[.,'’\s]"
+_WITH_THOUSANDS = re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{_THOUSANDS_SEPARATOR}\d{{3}})+")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_ZERO_PADDED = re.compile(r"0\d+")
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,14}")
 
 
-def typed(framed: Framed, decimal: str | None, from_first: bool = True) -> pd.DataFrame:
-    """With the header as its columns, or numbered from 1. They may not start `from_first`."""
-    cells = _Cells(framed, decimal, from_first)
-    table = pd.DataFrame({i: cells.column(i) for i in range(len(cells.header))})
-    return table.set_axis(framed.header or range(1, len(cells.header) + 1), axis=1)
+class ColumnType(Enum):
+    """What a column holds, judging by a file's first rows."""
+
+    NUMBERS = auto()
+    TEXT = auto()
+    CODES = auto()
+    """Text that only looks like numbers, such as "007"."""
+    UNDECIDED = auto()
+    """Labels that are all integers so far, or no values yet. The later rows decide."""
 
 
-def kinds(framed: Framed, decimal: str | None) -> tuple[Any, str | None]:
-    """What a file's first rows make of each column, and the decimal mark if they show it.
+def to_frame(
+    table: TextTable, decimal: str | None, *, has_first_column: bool = True
+) -> pd.DataFrame:
+    """Convert the cells. Without a header, the columns are numbered from 1.
 
-    A column is "numbers", "text", "codes" that only look like numbers, or else "labels" whose type
-    turns on the rest of them.
+    `has_first_column` is False for a selection of columns that lacks the file's first one.
     """
-    cells = _Cells(framed, decimal, True)
-    found = np.array([cells.kind(i) for i in range(len(cells.header))])
-    return found, cells.decimal
+    converter = _Converter(table, decimal, has_first_column)
+    width = len(converter.header)
+    frame = pd.DataFrame({i: converter.column(i) for i in range(width)})
+    return frame.set_axis(table.header or range(1, width + 1), axis=1)
+
+
+def infer_types(table: TextTable, decimal: str | None) -> tuple[list[ColumnType], str | None]:
+    """Each column's type, and the decimal mark if it was given or the cells show it."""
+    converter = _Converter(table, decimal, has_first_column=True)
+    return [converter.column_type(i) for i in range(len(converter.header))], converter.decimal
 
 
 def are_whole(values: Any) -> bool:
+    """Whether all values are integers that a float holds exactly."""
     with np.errstate(invalid="ignore"):
         return bool((values % 1 == 0).all() and np.abs(values).max(initial=0) < 2**53)
 
 
-class _Cells:
-    """Each distinct text is looked at once."""
+class _Converter:
+    """Parses each distinct text of a table once. `codes` gives each cell's place in `texts`."""
 
-    def __init__(self, framed: Framed, decimal: str | None, from_first: bool) -> None:
-        cells = framed.body.cells
-        self.header = header = framed.header or [""] * cells.shape[1]
-        codes, texts = pd.factorize(cells.ravel())
-        self.codes = np.asfortranarray(codes.reshape(cells.shape))
-        labels, metadata = np.zeros((2, len(header)), bool)
-        self.notable = set(names.find_known(header))
-        for i in self.notable:
-            labels[i], metadata[i] = _holds_labels(header[i]), names.is_metadata(header[i])
-        labels[0] |= from_first and framed.header is not None and header[0] == ""
-        self.labels = labels
-        self.decimal = decimal or _decimal(texts, self.codes, ~labels, ~labels & ~metadata, framed)
-        self.values = np.array([_value(text, self.decimal or ".") for text in texts], float)
-        self.blank, self.empty = np.array([text in BLANKS for text in texts], bool), texts == ""
-        self.plain = np.array([bool(_PLAIN_WHOLE.fullmatch(text)) for text in texts], bool)
-        self.padded = np.array([bool(_PADDED.fullmatch(text)) for text in texts], bool)
-        self.fits = self.blank | ~np.isnan(self.values)
-        self.words = np.where(self.empty, np.nan, texts)
+    def __init__(self, table: TextTable, decimal: str | None, has_first_column: bool) -> None:
+        self.body = table.body
+        self.header = table.header or [""] * self.body.cells.shape[1]
+        codes, texts = pd.factorize(self.body.cells.ravel())
+        self.codes = np.asfortranarray(codes.reshape(self.body.cells.shape))
+        self.texts: Any = texts
+
+        # A value for each column.
+        self.known_columns = set(names.find_known(self.header))
+        self.holds_labels = np.zeros(len(self.header), bool)
+        self.holds_metadata = np.zeros(len(self.header), bool)
+        for i in self.known_columns:
+            self.holds_labels[i] = _is_heading_of_labels(self.header[i])
+            self.holds_metadata[i] = names.is_metadata(self.header[i])
+        if has_first_column and table.header is not None and self.header[0] == "":
+            self.holds_labels[0] = True
+        self.decimal = decimal or self._find_decimal_mark()
+
+        # A value for each distinct text.
+        self.numbers = np.array([_parse_number(text, self.decimal or ".") for text in texts], float)
+        self.is_empty = texts == ""
+        self.is_missing = np.array([text in MISSING_NUMBERS for text in texts], bool)
+        self.is_integer = np.array([bool(_PLAIN_INTEGER.fullmatch(text)) for text in texts], bool)
+        self.is_padded = np.array([bool(_ZERO_PADDED.fullmatch(text)) for text in texts], bool)
+        self.is_number_or_missing = self.is_missing | ~np.isnan(self.numbers)
+        self.labels = np.where(self.is_empty, np.nan, texts)
 
     def is_numeric(self, i: int) -> bool:
-        own, name = self.codes[:, i], self.header[i]
-        if self.labels[i]:
-            return bool(self.plain[own].all() and not names.is_species(name) and name != "")
-        if not self.fits[own].all() or (self.padded[own].any() and not names.is_count(name)):
+        codes, heading = self.codes[:, i], self.header[i]
+        if self.holds_labels[i]:
+            return bool(
+                self.is_integer[codes].all() and not names.is_species(heading) and heading != ""
+            )
+        if not self.is_number_or_missing[codes].all():
             return False
-        # Only among numbers does "NA" mean that there is none.
-        return not self._describes(i) or bool((self.empty[own] | ~self.blank[own]).all())
+        if self.is_padded[codes].any() and not names.is_count(heading):
+            return False
+        if i in self.known_columns and names.describes_survey(heading):
+            # Here "NA" may be a label, such as a region's.
+            return not (self.is_missing[codes] & ~self.is_empty[codes]).any()
+        return True
 
-    def _describes(self, i: int) -> bool:
-        return i in self.notable and names.describes_survey(self.header[i])
-
-    def kind(self, i: int) -> str:
+    def column_type(self, i: int) -> ColumnType:
+        codes = self.codes[:, i]
         if not self.is_numeric(i):
-            own = self.codes[:, i]
-            return "codes" if self.fits[own].all() else "text"
-        return "labels" if self.labels[i] or self.empty[self.codes[:, i]].all() else "numbers"
+            return ColumnType.CODES if self.is_number_or_missing[codes].all() else ColumnType.TEXT
+        if self.holds_labels[i] or self.is_empty[codes].all():
+            return ColumnType.UNDECIDED
+        return ColumnType.NUMBERS
 
     def column(self, i: int) -> Any:
         if not self.is_numeric(i):
-            return self.words[self.codes[:, i]]
-        values = self.values[self.codes[:, i]]
+            return self.labels[self.codes[:, i]]
+        values = self.numbers[self.codes[:, i]]
         return values.astype(np.int64) if are_whole(values) else values
 
+    def _find_decimal_mark(self) -> str | None:
+        """The mark with which more texts can be read as numbers, or None if neither is better.
 
-def _holds_labels(name: str) -> bool:
-    return not names.may_be_code(name) and (
-        names.is_species(name)
-        or names.is_place(name)
-        or names.is_identifier(name)
-        or name == "label"
+        Raises if the choice would change a count, as it does for "1,234".
+        """
+        with_mark = [code for code, text in enumerate(self.texts) if "," in text or "." in text]
+        if not with_mark:
+            return None
+        may_be_counts = ~self.holds_labels & ~self.holds_metadata
+        for columns in (may_be_counts, ~self.holds_labels):
+            texts = self.texts[np.intersect1d(with_mark, self.codes[:, columns])]
+            with_point = sum(not np.isnan(_parse_number(text, ".")) for text in texts)
+            with_comma = sum(not np.isnan(_parse_number(text, ",")) for text in texts)
+            if with_point != with_comma:
+                return "." if with_point > with_comma else ","
+        count_codes = self.codes[:, may_be_counts]
+        for code in np.intersect1d(with_mark, count_codes):
+            text = self.texts[code]
+            is_point_in_csv = self.body.sep == "," and "." in text
+            if _THOUSANDS_OR_DECIMALS.fullmatch(text) and not is_point_in_csv:
+                raise refusal(
+                    "The mark in {}, in line {}, could be a decimal mark or group thousands.\n"
+                    "Say which the decimal mark is: {decimal:.} or {decimal:,}.",
+                    repr(text),
+                    self.body.lines[(count_codes == code).any(axis=1).argmax()],
+                )
+        return None
+
+
+def _is_heading_of_labels(heading: str) -> bool:
+    if names.may_be_code(heading):
+        return False
+    return (
+        names.is_species(heading)
+        or names.is_place(heading)
+        or names.is_identifier(heading)
+        or heading == "label"
     )
 
 
-def _value(text: str, decimal: str) -> float:
-    """NaN if it is no number."""
-    if not NUMERIC.fullmatch(text):
-        return _TRUTHS.get(text.lower(), np.nan)
+def _parse_number(text: str, decimal: str) -> float:
+    """The text's value, or NaN if it is not a number with this decimal mark."""
+    if not is_number(text):
+        return _BOOLEANS.get(text.lower(), np.nan)
     whole, mark, fraction = text.replace("−", "-").partition(decimal)
-    if _GROUPED.fullmatch(whole):
-        whole = re.sub(_MARK, "", whole)
+    if _WITH_THOUSANDS.fullmatch(whole):
+        whole = re.sub(_THOUSANDS_SEPARATOR, "", whole)
+    if "." in whole:
+        return np.nan
     try:
-        return np.nan if "." in whole else float(f"{whole}{'.' if mark else ''}{fraction}")
+        return float(f"{whole}.{fraction}" if mark else whole)
     except ValueError:
         return np.nan
-
-
-def _decimal(texts: Any, codes: Any, numeric: Any, may_count: Any, framed: Framed) -> str | None:
-    """The mark that more cells can be read with, if any. "1,234" can be read with either."""
-    marked = [i for i, text in enumerate(texts) if "," in text or "." in text]
-    for columns in (may_count, numeric):
-        used: Any = np.intersect1d(marked, codes[:, columns]).astype(int) if marked else []
-        point, comma = (sum(not np.isnan(_value(texts[i], mark)) for i in used) for mark in ".,")
-        if point != comma:
-            return "." if point > comma else ","
-    for i in np.intersect1d(marked, codes[:, may_count]).astype(int) if marked else ():
-        if _AMBIGUOUS.fullmatch(texts[i]) and not (framed.body.sep == "," and "." in texts[i]):
-            line = framed.body.lines[(codes[:, may_count] == i).any(axis=1).argmax()]
-            raise refusal(
-                "The mark in {}, in line {}, could be a decimal mark or group thousands.\n"
-                "Say which the decimal mark is: {decimal:.} or {decimal:,}.",
-                repr(texts[i]),
-                line,
-            )
-    return None

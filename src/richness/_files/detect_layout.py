@@ -1,8 +1,8 @@
-"""Ask how the accessors would read a table. Their doubts wait until the user has said more."""
+"""Detect the layout of a file's table, with the same `Detector` that the accessors use."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,18 +12,25 @@ from richness._tables.reading.fields import Fields
 from richness._tables.reading.layout import Layout
 
 
-def detector_of(table: pd.DataFrame) -> Detector:
-    return Detector(Fields(table), Layout())
+class DetectedTable:
+    """A table and its layout, which is worked out at most once.
 
+    The steps of `read_table` hand it on, and make a new one only when they change the table.
+    """
 
-def plan_of(detector: Detector) -> Plan | None:
-    """None if they would ask."""
-    with holding_remarks(), suppress(TableError):
-        return detector.plan()
-    return None
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.table = table
+        self.fields = Fields(table)
+        self.detector = Detector(self.fields, Layout())
 
+    @cached_property
+    def plan(self) -> Plan | None:
+        """How an accessor without options reads the table. None if that is ambiguous.
 
-def count_columns(detector: Detector) -> list[int]:
-    """Those that hold only numbers."""
-    dtypes = detector.fields.frame.dtypes.tolist()
-    return [i for i in detector.sorted_columns([]).counts if dtypes[i].kind in "if"]
+        Its warnings are dropped here, since the user may still give the accessor the layout.
+        """
+        try:
+            with holding_remarks():
+                return self.detector.plan()
+        except TableError:
+            return None

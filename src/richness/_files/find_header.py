@@ -1,4 +1,4 @@
-"""Find the table in a grid: its header and body, without titles and notes."""
+"""Find the header and the body of the table in a grid, and drop titles, comments and footnotes."""
 
 from __future__ import annotations
 
@@ -10,124 +10,131 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import TableError, refusal, warn
-from richness._files.cell_grid import NUMERIC, Grid
+from richness._files.cell_grid import MISSING_NUMBERS, Grid, is_number
+from richness._files.options import Options
 from richness._tables.reading import names
 
-BLANKS = frozenset({"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>"})
-"""Among numbers, these mean that there is none."""
+_MAX_TITLE_ROWS = 20
 
 
 @dataclass(frozen=True)
-class Framed:
+class TextTable:
+    """A table whose cells are still text."""
+
     header: list[str] | None
+    """None if the table has no header."""
     body: Grid
 
 
-def frame(grid: Grid, header: bool | None, titles: bool) -> Framed:
-    grid = _without_notes(grid, titles)
-    if titles:
-        grid = rows_of(grid, slice(_first_row(grid), None))
-    if not (_has_header(grid) if header is None else header):
+def split_header(grid: Grid, options: Options) -> TextTable:
+    """Split a grid into header and body. Titles are looked for unless `skip` was given."""
+    may_have_titles = options.skip is None
+    grid = _without_notes(grid, may_have_titles)
+    if may_have_titles:
+        grid = grid.rows(slice(_count_title_rows(grid), None)).without_empty_columns()
+    has_header = _has_header(grid) if options.header is None else options.header
+    if not has_header:
         if len(grid.cells) == 1 and all(map(is_number, grid.cells[0])):  # A vector on one line.
             grid = replace(grid, cells=grid.cells.T, lines=grid.lines.repeat(grid.cells.size))
-        return _checked(None, grid)
-    top, body = grid.cells[0].tolist(), replace(grid, cells=grid.cells[1:], lines=grid.lines[1:])
-    if not any(map(is_number, top[:1])):  # Files joined end to end repeat their header.
-        kept = (body.cells != grid.cells[0]).any(axis=1) | (len(top) == 1)
-        body = replace(body, cells=body.cells[kept], lines=body.lines[kept])
+        _check_row_lengths(None, grid)
+        return TextTable(None, grid)
+
+    header, body = grid.cells[0].tolist(), grid.rows(slice(1, None))
+    if len(header) > 1 and not is_number(header[0]):  # Files joined end to end repeat their header.
+        body = body.rows((body.cells != grid.cells[0]).any(axis=1))
     if not len(body.cells):
         raise TableError("The table has a header, but no rows.")
-    if len(second := body.cells[0, 0]) > 3 and names.is_species(second):
+    first_cell = body.cells[0, 0]
+    if len(first_cell) > 3 and names.is_species(first_cell):
         raise refusal(
             "Line {} looks like a second header. Keep one, or set {skip}.",
             body.lines[0],
             skip=int(body.lines[0]) - 1,
         )
-    if _is_one_short(top, body):
-        top = ["", *top[:-1]]
-    return _checked([top[0].lstrip("# ") or top[0], *top[1:]], body)
+    if _lacks_heading_of_row_names(header, body):
+        header = ["", *header[:-1]]
+    header[0] = without_comment_mark(header[0])
+    _check_row_lengths(header, body)
+    return TextTable(header, body)
 
 
-def is_number(text: str) -> bool:
-    return bool(NUMERIC.fullmatch(text))
+def without_comment_mark(heading: str) -> str:
+    """Strip the hash from a heading such as "#OTU ID". A heading that is only a hash stays."""
+    return heading.lstrip("# ") or heading
 
 
-def rows_of(grid: Grid, rows: Any) -> Grid:
-    cells = grid.cells[rows]
-    return replace(grid, cells=cells[:, (cells != "").any(axis=0)], lines=grid.lines[rows])
+def _without_notes(grid: Grid, may_have_titles: bool) -> Grid:
+    """Drop the comments and the footnotes."""
+    is_filled = grid.cells != ""
+    has_one_cell = is_filled.sum(axis=1) == 1
+    first_texts = grid.cells[np.arange(len(is_filled)), is_filled.argmax(axis=1)]
+    is_note = np.zeros(len(is_filled), bool)
 
+    # Comments start with a hash, but so can a header or a row's label.
+    for earlier_hashes, row in enumerate(np.flatnonzero([text[0] == "#" for text in first_texts])):
+        text = first_texts[row]
+        is_full_row = grid.sep != " " and is_filled[row].sum() > 2 and is_filled[row].all()
+        is_header = _is_known_heading(text) or is_full_row
+        is_at_top = may_have_titles and row == earlier_hashes
+        is_comment = has_one_cell[row] or (is_at_top and text[1:2] in ("", " ", "#"))
+        is_note[row] = text == "#q2:types" or (is_comment and not is_header)
 
-def _extents(cells: Any) -> Any:
-    """How many cells each row has, up to its last that is filled."""
-    return cells.shape[1] - (cells != "")[:, ::-1].argmax(axis=1)
+    # Footnotes are single cells of text, from an empty line to the end of the file.
+    after_empty_line = np.flatnonzero(np.diff(grid.lines) > 1) + 1
+    for row in after_empty_line[-20:]:
+        is_below_table = has_one_cell[row:].all() and not has_one_cell[row - 1]
+        if is_below_table and not _has_numbers(first_texts[row:]):
+            is_note[row:] = True
 
-
-def _without_notes(grid: Grid, titles: bool) -> Grid:
-    """Drop comments, and the lone texts that follow the table after an empty line."""
-    filled = grid.cells != ""
-    lone, starts = (
-        filled.sum(axis=1) == 1,
-        grid.cells[np.arange(len(filled)), filled.argmax(axis=1)],
-    )
-    notes, leading = np.zeros(len(lone), bool), titles
-    for i, row in enumerate(np.flatnonzero([text[0] == "#" for text in starts])):
-        leading = leading and i == row
-        is_header = _is_heading(starts[row]) or (
-            grid.sep != " " and filled[row].sum() > 2 and filled[row].all()
-        )
-        is_comment = leading and starts[row][1:2] in ("", " ", "#")
-        notes[row] = starts[row] == "#q2:types" or ((lone[row] or is_comment) and not is_header)
-    for start in (np.flatnonzero(np.diff(grid.lines) > 1) + 1)[-20:]:
-        if lone[start:].all() and not lone[start - 1] and not any(map(is_number, starts[start:])):
-            notes[start:] = True
-    if notes.all():
+    if is_note.all():
         raise TableError("The file holds only comments.")
-    return rows_of(grid, ~notes)
+    return grid.rows(~is_note).without_empty_columns()
 
 
-def _first_row(grid: Grid) -> int:
+def _count_title_rows(grid: Grid) -> int:
+    """The number of rows above the table. Warns of a title that could be the header."""
     cells = grid.cells[:200]
-    width = int(np.sort((cells != "").sum(axis=1))[len(cells) // 2])
+    filled_cells = (cells != "").sum(axis=1)
+    usual_width = int(np.sort(filled_cells)[len(cells) // 2])
     row = 0
-    while row < min(len(cells) - 1, 20) and _is_title(cells[row:], width):
-        if (cells[row] != "").sum() >= max(width - 1, 3) and grid.sep != " ":
-            line = grid.lines[row]
-            warn(
-                say(
-                    "Line {} was left out as a title. If it is the header, set {skip}.",
-                    line,
-                    skip=int(line) - 1,
-                )
-            )
+    while row < min(len(cells) - 1, _MAX_TITLE_ROWS) and _starts_with_title(
+        cells[row:], usual_width
+    ):
+        if filled_cells[row] >= max(usual_width - 1, 3) and grid.sep != " ":
+            line = int(grid.lines[row])
+            template = "Line {} was left out as a title. If it is the header, set {skip}."
+            warn(say(template, line, skip=line - 1))
         row += 1
     return row
 
 
-def _is_title(cells: Any, width: int) -> bool:
+def _starts_with_title(cells: Any, usual_width: int) -> bool:
     """Whether the first row fills fewer cells than the table does, or has a header under it."""
-    this, below = ([text for text in row if text] for row in cells[:2])
-    known, known_below = (sum(map(_is_heading, row[:50])) for row in (this, below))
-    if is_number(this[0]):
+    first = [text for text in cells[0] if text]
+    second = [text for text in cells[1] if text]
+    if is_number(first[0]):
         return False
-    if width == 1:
-        follows = any(_is_heading(text) or is_number(text) for text in cells[1:6, 0])
-        return not known and not is_number(below[0]) and follows
-    header_below = _is_text_row(below) and _has_numbers(cells[2:3])
-    if len(this) == 1:
-        return width > 2 or header_below or known_below > 0
-    if len(this) < width - 1 and not _has_numbers(cells[:1, 1:]):
-        return not known or header_below or known_below > 0
-    return known_below > known or (
-        header_below and len(below) >= width - 1 and known <= known_below
-    )
+    known_in_first = sum(map(_is_known_heading, first[:50]))
+    known_in_second = sum(map(_is_known_heading, second[:50]))
+    if usual_width == 1:
+        table_follows = any(_is_known_heading(text) or is_number(text) for text in cells[1:6, 0])
+        return not known_in_first and not is_number(second[0]) and table_follows
+    second_is_header = _is_text_row(second) and _has_numbers(cells[2:3])
+    if len(first) == 1:
+        return usual_width > 2 or second_is_header or known_in_second > 0
+    if len(first) < usual_width - 1 and not _has_numbers(cells[:1, 1:]):
+        return not known_in_first or second_is_header or known_in_second > 0
+    if known_in_second != known_in_first:
+        return known_in_second > known_in_first
+    return second_is_header and len(second) >= usual_width - 1
 
 
-def _is_heading(text: str) -> bool:
+def _is_known_heading(text: str) -> bool:
     return len(text) > 1 and names.is_usual(text)
 
 
-def _is_text_row(row: Any) -> bool:
-    return sum(text not in BLANKS for text in row) > 1 and not any(map(is_number, row))
+def _is_text_row(row: list[str]) -> bool:
+    return sum(text not in MISSING_NUMBERS for text in row) > 1 and not any(map(is_number, row))
 
 
 def _has_numbers(cells: Any) -> bool:
@@ -135,60 +142,85 @@ def _has_numbers(cells: Any) -> bool:
 
 
 def _has_header(grid: Grid) -> bool:
-    """A header has words where the rows below have numbers, or a heading that we know."""
-    top, line = grid.cells[0], grid.lines[0]
+    """Whether the first row has a known heading, or words where the rows below have numbers."""
+    first_row, line = grid.cells[0], grid.lines[0]
     codes, texts = pd.factorize(grid.cells[:20].ravel())
-    numeric = np.array([is_number(text) or text in BLANKS for text in texts])[codes]
-    numeric = numeric.reshape(-1, len(top))
-    in_rows = numeric[1:].mean(axis=0) > 0.5 if len(numeric) > 1 else np.arange(len(top)) > 0
-    if top[0] == "" or any(map(_is_heading, top[:50])) or not numeric[0, in_rows].all():
+    is_numeric = np.array([is_number(text) or text in MISSING_NUMBERS for text in texts])[codes]
+    is_numeric = is_numeric.reshape(-1, len(first_row))
+    has_more_rows = len(is_numeric) > 1
+    if has_more_rows:
+        is_numeric_column = is_numeric[1:].mean(axis=0) > 0.5
+    else:
+        is_numeric_column = np.arange(len(first_row)) > 0
+
+    if first_row[0] == "" or any(map(_is_known_heading, first_row[:50])):
         return True
-    if not in_rows.any() and not numeric[0].all():
-        repeats = (grid.cells[1:] == top).any()
-        if not repeats:
-            warn(say("Line {} was read as a header. If it is a record, set {header:False}.", line))
-        return not repeats
-    if is_number(top[0]) and not in_rows[0] and len(numeric) > 1:
+    if not is_numeric[0, is_numeric_column].all():
+        return True
+    first_row_has_text = not is_numeric[0].all()
+    if first_row_has_text and not is_numeric_column.any():
+        if (grid.cells[1:] == first_row).any():  # A heading would not recur in its own column.
+            return False
+        warn(say("Line {} was read as a header. If it is a record, set {header:False}.", line))
+        return True
+    if has_more_rows and is_number(first_row[0]) and not is_numeric_column[0]:
         return True  # R's header, of samples that are numbered.
-    values = [int(text) for text in top[in_rows] if text.isdecimal()]
-    rising = len(values) > 1 and len(numeric) > 1 and (np.diff(values) > 0).all()
-    if rising and (1800 < values[0] < 2200 or values == list(range(1, max(len(values), 3) + 1))):
+    if has_more_rows and _are_years_or_serial_numbers(first_row[is_numeric_column]):
         raise refusal(
             "Line {} could be a header of numbered samples, or a row of counts.\nSet "
             "{header:True} or {header:False}.",
             line,
         )
-    if not numeric[0].all():
+    if first_row_has_text:
         warn(say("Line {} was read as counts. If it is a header, set {header:True}.", line))
     return False
 
 
-def _is_one_short(top: list[str], body: Grid) -> bool:
-    """R leaves out the heading of the row names, which are never alike."""
-    if top[-1] or not top[0] or (body.cells[:, -1] != "").mean() <= 0.5:
+def _are_years_or_serial_numbers(texts: Any) -> bool:
+    values = [int(text) for text in texts if text.isdecimal()]
+    if len(values) < 2 or not (np.diff(values) > 0).all():
         return False
-    if _is_heading(top[0]) and not is_number(body.cells[0, 0]) and _has_numbers(body.cells[:20, 1]):
+    is_serial = len(values) >= 3 and values == list(range(1, len(values) + 1))
+    return is_serial or 1800 < values[0] < 2200
+
+
+def _lacks_heading_of_row_names(header: list[str], body: Grid) -> bool:
+    """Whether the header is one cell short, as R writes it above row names, which are unique."""
+    if header[-1] or not header[0] or (body.cells[:, -1] != "").mean() <= 0.5:
+        return False
+    starts_with_labels = not is_number(body.cells[0, 0]) and _has_numbers(body.cells[:20, 1])
+    if starts_with_labels and _is_known_heading(header[0]):
         return False  # The first heading fits its column, so it is the last that lacks one.
     return len(set(body.cells[:, 0])) == len(body.cells)
 
 
-def _checked(header: list[str] | None, body: Grid) -> Framed:
-    extents = _extents(body.cells)
-    width = _extents(np.array([header], object))[0] if header else np.bincount(extents).argmax()
-    if body.sep == " ":
-        wrong = extents != width
-        advice = "Put labels that have spaces in quotation marks, or save the file as CSV."
+def _row_lengths(cells: Any) -> Any:
+    """How many cells each row has, up to its last that is filled."""
+    return cells.shape[1] - (cells != "")[:, ::-1].argmax(axis=1)
+
+
+def _check_row_lengths(header: list[str] | None, body: Grid) -> None:
+    """Refuse a row that is longer than the header or, between spaces, of any other length."""
+    lengths = _row_lengths(body.cells)
+    if header:
+        expected = _row_lengths(np.array([header], object))[0]
     else:
-        wrong = (extents > width) & bool(header)
+        expected = np.bincount(lengths).argmax()
+    if body.sep == " ":
+        is_wrong = lengths != expected
+        advice = "Put labels that have spaces in quotation marks, or save the file as CSV."
+    elif header:
+        is_wrong = lengths > expected
         advice = "Name every column, and put labels that hold the separator in quotation marks."
-    if wrong.any():
-        row = int(wrong.argmax())
+    else:
+        return
+    if is_wrong.any():
+        row = int(is_wrong.argmax())
         raise refusal(
             "Line {} has {} cells, which does not fit the {}.\n{} Or set {sep}, {skip} "
             "or {header}.",
             body.lines[row],
-            extents[row],
+            lengths[row],
             "header" if header else "others",
             advice,
         )
-    return Framed(header, body)

@@ -15,22 +15,26 @@ _LIKE_A_DATE = re.compile(r"(?=.*\d\d)(\d{1,4}[-/. ]\w{1,9}[-/. ]\d|[A-Za-z]{3,9
 
 
 def with_iso_dates(table: pd.DataFrame, order: dates.Order) -> pd.DataFrame:
-    """In its cells, and in the labels of its rows and columns."""
+    """Rewrite the dates in the table's cells, and in the labels of its rows and columns."""
     for i, (name, column) in enumerate(table.items()):
-        if column.dtype.kind == "O" and (changes := _changes(column, name, order)):
-            table.isetitem(i, column.map(changes).fillna(column).astype(column.dtype).array)
+        if column.dtype.kind == "O" and (replacements := _replacements(column, name, order)):
+            table.isetitem(i, column.map(replacements).fillna(column).astype(column.dtype).array)
     for axis in ("index", "columns"):
         for level, name in enumerate(getattr(table, axis).names):
-            if changes := _changes(getattr(table, axis).get_level_values(level), name, order):
-                table = table.rename(changes, axis=axis, level=level)
+            labels = getattr(table, axis).get_level_values(level)
+            if replacements := _replacements(labels, name, order):
+                table = table.rename(replacements, axis=axis, level=level)
     return table
 
 
-def _changes(values: Any, name: Hashable, order: dates.Order) -> dict[str, str]:
-    changes = {}
+def _replacements(values: Any, name: Hashable, order: dates.Order) -> dict[str, str]:
+    """Map each date that is written in another way to its ISO form."""
+    replacements = {}
     for text in values.unique().tolist():
         if isinstance(text, str) and _LIKE_A_DATE.match(text):
-            if (iso := dates.as_iso(text, order, name)) is None:
+            iso = dates.as_iso(text, order, name)
+            if iso is None:
                 raise refusal("{} is no date with {dates}.", show(text), dates=order)
-            changes[text] = iso
-    return {text: iso for text, iso in changes.items() if text != iso}
+            if iso != text:
+                replacements[text] = iso
+    return replacements

@@ -1,4 +1,4 @@
-"""What the user says about a file, and the limits that it is read within."""
+"""The options of `read_table`, and the checks of its limits on size."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from richness._tables.dates import Order
 MAX_BYTES = 1_000_000_000
 MAX_CELLS = 300_000_000
 MAX_LINE = 100_000_000
-_FREE_COLUMNS = 1_000_000
-_COLUMN = 300
-"""Beyond that, a column counts as so many cells, however short it is: it takes as much memory."""
+_VERY_MANY_COLUMNS = 1_000_000
+_COLUMN_OVERHEAD = 300
+"""However short it is, a column takes as much memory as this many cells."""
 
 Format: TypeAlias = Literal["table", "frequency_counts", "lists"]
 
@@ -45,10 +45,10 @@ class Options:
             ("format", ("table", "frequency_counts", "lists")),
         ]:
             value = getattr(self, name)
-            if value is not None and (value not in allowed or type(value) is int):
-                raise ValueError(
-                    f"{name} must be {' or '.join(map(repr, allowed))}, not {value!r}."
-                )
+            is_integer = type(value) is int  # Python takes 0 and 1 as equal to False and True.
+            if value is not None and (value not in allowed or is_integer):
+                choices = " or ".join(map(repr, allowed))
+                raise ValueError(f"{name} must be {choices}, not {value!r}.")
         if self.skip is not None and (not isinstance(self.skip, int) or self.skip < 0):
             raise ValueError(f"skip is a number of lines, so it can't be {self.skip!r}.")
         if min(self.max_bytes, self.max_cells, self.max_line) < 0:
@@ -71,7 +71,8 @@ class Options:
             )
 
     def check_cells(self, rows: int, columns: int) -> None:
-        if max(rows, _COLUMN * (columns > _FREE_COLUMNS)) * columns > self.max_cells:
+        cells_per_column = max(rows, _COLUMN_OVERHEAD) if columns > _VERY_MANY_COLUMNS else rows
+        if cells_per_column * columns > self.max_cells:
             raise refusal(
                 "With {:,} × {:,} cells or more, the table is over the limit of {:,}, which "
                 "{max_cells} sets.",

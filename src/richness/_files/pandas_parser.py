@@ -1,7 +1,7 @@
-"""Read a large, regular text file at the speed of pandas' own parser.
+"""Read a large, regular text file quickly, with pandas' own parser.
 
 The first lines show which columns hold numbers, and the parser converts those. All the others,
-and any that turn out to hold more than numbers, are typed as in a small file.
+and any that turn out to hold more than numbers, are converted as in a small file.
 """
 
 from __future__ import annotations
@@ -17,31 +17,137 @@ import pandas as pd
 
 from richness._base import memory
 from richness._files import cell_grid, column_types
-from richness._files.find_header import BLANKS, Framed
-from richness._files.scan_text import Scan, head
-from richness._files.unpacking import Saved
+from richness._files.cell_grid import MISSING_NUMBERS, Grid
+from richness._files.column_types import ColumnType
+from richness._files.find_header import TextTable
+from richness._files.scan_text import TextScan, read_head
+from richness._files.unpacking import File
+
+PARSER_ERRORS = (pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError)
 
 _SAMPLED_CELLS = 30_000
+_BYTES_PER_CELL = 12
 
 
-@dataclass(frozen=True)
-class Body:
-    """Where a table's rows are, and how they are written."""
+@dataclass(frozen=True, kw_only=True)
+class Parser:
+    """Where a table's rows are in a file, and how they are written."""
 
-    saved: Saved
-    scan: Scan
+    file: File
+    scan: TextScan
     header: list[str]
+    """A heading for each cell of a line. They are all empty if the file has no header."""
     skip: int
+    """The number of lines above the first row, the header included."""
     sep: str
     quote: str | None
     has_header: bool = True
 
-    def parse(self, **options: Any) -> pd.DataFrame:
-        file = self.saved.rewound()
-        above = [file.readline() for _ in range(min(self.skip, self.scan.lines))]
-        source: Any = file
-        if self.saved.path and not any(line.count(b'"') % 2 for line in above):
-            source, options["skiprows"] = self.saved.path, len(above)
+    def read(self, decimal: str | None) -> pd.DataFrame:
+        """The rows, in columns numbered from 0. Raises one of `PARSER_ERRORS` if they don't fit."""
+        width = len(self.header)
+        self.file.options.check_cells(self.scan.lines, width)
+        memory.require(_BYTES_PER_CELL * self.scan.lines * width, "Reading this file")
+        first_rows = self._first_rows()
+        types, decimal = column_types.infer_types(first_rows, decimal)
+        table = self._parse(first_rows, types, decimal)
+
+        dtypes = table.dtypes.tolist()
+        mistyped = [i for i in range(width) if not self._has_type(table, i, dtypes[i], types[i])]
+        corrected = self._read_again(mistyped, decimal) if mistyped else {}
+        for i in set(range(width)) - set(mistyped):
+            if dtypes[i].kind == "f":
+                values = table[i].to_numpy()
+                if column_types.are_whole(values):
+                    corrected[i] = values.astype(np.int64)
+            elif dtypes[i].kind != "i" and (
+                types[i] != ColumnType.TEXT or not self.scan.is_trimmed
+            ):
+                corrected[i] = self._convert_labels(table[i], i, decimal)
+        if not corrected:
+            return table
+        columns = {i: corrected[i] if i in corrected else table[i] for i in range(width)}
+        return pd.DataFrame(columns, copy=False)
+
+    def _first_rows(self) -> TextTable:
+        width = len(self.header)
+        lines = read_head(self.file, self.skip).text.split("\n")[self.skip :]
+        max_rows = max(_SAMPLED_CELLS // width, 5)
+        cells = cell_grid.split_lines([*filter(None, lines)], self.sep, self.quote, max_rows)
+        if not cells.size:
+            raise pd.errors.EmptyDataError("It has no rows.")
+        missing_columns = max(width - cells.shape[1], 0)
+        cells = np.pad(cells[:, :width], ((0, 0), (0, missing_columns)), constant_values="")
+        return self._text_table(cells, range(width))
+
+    def _parse(
+        self, first_rows: TextTable, types: list[ColumnType], decimal: str | None
+    ) -> pd.DataFrame:
+        """Parse the file with as few options for single columns as possible, which is quicker."""
+        text_types = [ColumnType.CODES]
+        if self.scan.has_padded_numbers:
+            text_types.append(ColumnType.UNDECIDED)
+        dtypes = {i: str for i, column_type in enumerate(types) if column_type in text_types}
+
+        holds_numbers = [column_type == ColumnType.NUMBERS for column_type in types]
+        na_values: Any = [""]
+        if not (MISSING_NUMBERS - {""}).isdisjoint(first_rows.body.cells[:, holds_numbers].flat):
+            na_values = {
+                i: [*MISSING_NUMBERS] if is_numeric else [""]
+                for i, is_numeric in enumerate(holds_numbers)
+            }
+        if decimal is None:
+            # With a mark that no file has, an ambiguous "1.000" stays text and is read again.
+            decimal = "." if self.sep == "," else "\x01"
+        return self._read_csv(dtype=dtypes or None, na_values=na_values, decimal=decimal)
+
+    def _has_type(self, table: pd.DataFrame, i: int, dtype: Any, expected: ColumnType) -> bool:
+        """Whether a whole column was parsed as the type that its first rows have."""
+        if expected == ColumnType.NUMBERS:
+            return dtype.kind in "if"
+        if dtype.kind not in "if":
+            return pd.api.types.infer_dtype(table[i]) == "string"
+        are_plain_integers = dtype.kind == "i" and not self.scan.has_padded_numbers
+        if expected == ColumnType.UNDECIDED and are_plain_integers:
+            return True
+        return bool(table[i].isna().all())
+
+    def _read_again(self, columns: list[int], decimal: str | None) -> dict[int, Any]:
+        """Read some columns as text, and convert them as those of a small file are."""
+        try:
+            texts = self._read_csv(usecols=columns, dtype=object, na_filter=False)
+        except pd.errors.ParserError:  # `usecols` fails if the rows are shorter than the header.
+            texts = self._read_csv(dtype=object, na_filter=False)[columns]
+        converted = column_types.to_frame(
+            self._text_table(texts.to_numpy(), columns), decimal, has_first_column=columns[0] == 0
+        )
+        return {column: converted.iloc[:, i] for i, column in enumerate(columns)}
+
+    def _convert_labels(self, column: pd.Series[Any], position: int, decimal: str | None) -> Any:
+        """Trim and convert each distinct label of a column once."""
+        codes, labels = pd.factorize(column)
+        texts = labels.tolist()
+        if (codes < 0).any():
+            codes = np.where(codes < 0, len(texts), codes)
+            texts.append("")
+        distinct = replace(self, skip=0)._text_table(np.array(texts, object)[:, None], [position])
+        converted = column_types.to_frame(distinct, decimal or ".", has_first_column=position == 0)
+        return converted.iloc[:, 0].array.take(codes)
+
+    def _text_table(self, cells: Any, columns: Iterable[int]) -> TextTable:
+        """The cells of some columns, in the form that those of a small file have."""
+        lines = self.skip + 1 + np.arange(len(cells))
+        header = [self.header[i] for i in columns] if self.has_header else None
+        return TextTable(header, Grid(cell_grid.trim_cells(cells), lines, self.sep))
+
+    def _read_csv(self, **options: Any) -> pd.DataFrame:
+        stream = self.file.rewind()
+        skipped = [stream.readline() for _ in range(min(self.skip, self.scan.lines))]
+        source: Any = stream
+        # A path is quicker, but pandas would skip too much after an unclosed quotation mark.
+        if self.file.path and not any(line.count(b'"') % 2 for line in skipped):
+            source = self.file.path
+            options["skiprows"] = len(skipped)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)
@@ -54,95 +160,9 @@ class Body:
                 index_col=False,
                 quotechar=self.quote or '"',
                 quoting=csv.QUOTE_MINIMAL if self.quote else csv.QUOTE_NONE,
-                skipinitialspace=self.sep != "\t" and not self.scan.is_tidy,
+                skipinitialspace=self.sep != "\t" and not self.scan.is_trimmed,
                 keep_default_na=False,
                 engine="c",
                 **options,
             )
         return table
-
-    def framed(self, texts: Any, columns: Iterable[int]) -> Framed:
-        """Some columns of text, as a small file's would be."""
-        codes, distinct = pd.factorize(texts.ravel())
-        cells = np.array([*map(cell_grid.tidy, distinct), ""], object)[codes].reshape(texts.shape)
-        body = cell_grid.Grid(cells, self.skip + 1 + np.arange(len(cells)), self.sep)
-        return Framed([self.header[i] for i in columns] if self.has_header else None, body)
-
-
-FAILURES = (pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError)
-
-
-def read(body: Body, decimal: str | None) -> pd.DataFrame:
-    """With its columns numbered from 0. Raises one of `FAILURES` if the rows don't fit."""
-    width = len(body.header)
-    body.saved.opener.options.check_cells(body.scan.lines, width)
-    memory.require(12 * body.scan.lines * width, "Reading this file")
-    lines = head(body.saved, body.skip)[0].split("\n")[body.skip :]
-    top = cell_grid.cut(
-        [*filter(None, lines)], body.sep, body.quote, max(_SAMPLED_CELLS // width, 5)
-    )
-    if not top.size:
-        raise pd.errors.EmptyDataError("It has no rows.")
-    top = np.pad(top[:, :width], ((0, 0), (0, max(width - top.shape[1], 0))), constant_values="")
-    sample = body.framed(top, range(width))
-    kinds, mark = column_types.kinds(sample, decimal)
-    table = _parsed(body, sample, kinds, mark)
-    found = table.dtypes.tolist()
-    mended: dict[int, Any] = {}
-    if odd := [i for i in range(width) if not _fits(table, i, found[i], kinds[i], body.scan)]:
-        try:
-            texts = body.parse(usecols=odd, dtype=object, na_filter=False).to_numpy()
-        except pd.errors.ParserError:  # It can't choose among more columns than the rows have.
-            texts = body.parse(dtype=object, na_filter=False)[odd].to_numpy()
-        typed = column_types.typed(body.framed(texts, odd), mark, odd[0] == 0)
-        mended |= {i: typed.iloc[:, n] for n, i in enumerate(odd)}
-    for i in set(range(width)) - set(odd):
-        if found[i].kind not in "if" and (kinds[i] != "text" or not body.scan.is_tidy):
-            mended[i] = _labels(body, i, table[i], mark)
-        elif found[i].kind == "f" and column_types.are_whole(values := table[i].to_numpy()):
-            mended[i] = values.astype(np.int64)
-    if not mended:
-        return table
-    return pd.DataFrame(
-        {i: mended[i] if i in mended else table[i] for i in range(width)}, copy=False
-    )
-
-
-def _parsed(body: Body, sample: Framed, kinds: Any, mark: str | None) -> pd.DataFrame:
-    """The parser is much quicker where it is told nothing about single columns."""
-    cells, counts = sample.body.cells, kinds == "numbers"
-    others = np.flatnonzero(~counts).tolist()
-    coded = [
-        i for i in others if kinds[i] == "codes" or (kinds[i] == "labels" and body.scan.has_padding)
-    ]
-    blanks: Any = [""]
-    if not (BLANKS - {""}).isdisjoint(cells[:, counts].flat):
-        blanks = {i: [*BLANKS] if is_count else [""] for i, is_count in enumerate(counts)}
-    return body.parse(
-        dtype=dict.fromkeys(coded, str) or None,
-        na_values=blanks,
-        # With no mark at all, "1.000" is no number, and gets a closer look.
-        decimal=mark or ("." if body.sep == "," else "\x01"),
-    )
-
-
-def _fits(table: pd.DataFrame, i: int, dtype: Any, kind: str, scan: Scan) -> bool:
-    """Whether the parser made of a whole column what its first rows promised."""
-    if kind == "numbers":
-        return dtype.kind in "if"
-    if dtype.kind in "if":
-        is_plain = kind == "labels" and dtype.kind == "i" and not scan.has_padding
-        return is_plain or bool(table[i].isna().all())
-    return pd.api.types.infer_dtype(table[i]) == "string"
-
-
-def _labels(body: Body, position: int, column: pd.Series[Any], decimal: str | None) -> Any:
-    """Each distinct label is typed once."""
-    codes, labels = pd.factorize(column)
-    texts = [*labels.tolist(), *[""] * bool((codes < 0).any())]
-    distinct = replace(body, skip=0).framed(np.array(texts, object)[:, None], [position])
-    return (
-        column_types.typed(distinct, decimal or ".", position == 0)
-        .iloc[:, 0]
-        .array.take(codes % len(texts))
-    )

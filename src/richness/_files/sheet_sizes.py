@@ -1,4 +1,4 @@
-"""Measure a workbook's sheets before they are loaded, which takes memory for every empty cell."""
+"""Check the sizes of a workbook's sheets before they are loaded, since empty cells take memory."""
 
 from __future__ import annotations
 
@@ -13,144 +13,166 @@ from xml.parsers import expat
 
 from richness._base.problems import refusal
 from richness._files.options import Options
-from richness._files.unpacking import Saved
+from richness._files.unpacking import File
 
-Merged: TypeAlias = list[tuple[tuple[int, int], tuple[int, int]]]
-"""The first and the last cell of each range, from 0."""
+MergedRanges: TypeAlias = list[tuple[tuple[int, int], tuple[int, int]]]
+"""The row and column of the first and the last cell of each range, from 0."""
 
-_CELL = 15
-"""A loaded cell takes about as much memory as so many of a text file."""
-_IF_EMPTY = 0.15
-"""The share of the limit that holds for a sheet of nearly all empty cells."""
+_COST_OF_A_CELL = 15
+"""A workbook's cell takes about as much memory as this many cells of a text file."""
+_SHARE_IF_NEARLY_EMPTY = 0.15
+"""The share of the limit that applies to a sheet whose cells are nearly all empty."""
+_XLSB_ROW = 0
+_XLSB_CELLS_WITH_VALUES = range(2, 12)
 
 
 @dataclass
-class _Extent:
+class _SheetSize:
+    """The size of a sheet so far, as its filled cells are met."""
+
     options: Options
     rows: int = 0
     columns: int = 0
     filled: int = 0
-    farthest: tuple[int, int] = (1, 1)
+    stray: tuple[int, int] | None = None
+    """The row and column of the last cell that lay far beyond all those before it."""
 
     def add(self, row: int, column: int, cells: int = 1) -> None:
-        """Counted from 1."""
+        """Count filled cells that end at this row and column, from 1. Raises if over the limit."""
         self.filled += cells
-        if row > self.rows or column > self.columns:
-            if row > 2 * self.rows + 1_000 or column > 2 * self.columns + 100:
-                self.farthest = row, column
-            self.rows, self.columns = max(row, self.rows), max(column, self.columns)
-            area = self.rows * self.columns
-            if area * _CELL > self.options.max_cells * (
-                1 if area < 200 * self.filled else _IF_EMPTY
-            ):
-                raise self._refusal(area, (row, column))
+        if row <= self.rows and column <= self.columns:
+            return
+        if row > 2 * self.rows + 1_000 or column > 2 * self.columns + 100:
+            self.stray = row, column
+        self.rows, self.columns = max(row, self.rows), max(column, self.columns)
+        area = self.rows * self.columns
+        limit: float = self.options.max_cells
+        if area >= 200 * self.filled:
+            limit *= _SHARE_IF_NEARLY_EMPTY
+        if area * _COST_OF_A_CELL > limit:
+            row, column = self.stray or (row, column)
+            raise refusal(
+                "With the cell {}{}, a sheet spans {:,} cells, of which {:,} are filled. That is "
+                "over the limit for a workbook, which {max_cells} sets.\n"
+                "If that cell was filled by mistake, delete it.",
+                _column_letters(column),
+                row,
+                area,
+                self.filled,
+            )
 
-    def _refusal(self, area: int, last: tuple[int, int]) -> Exception:
-        row, column = self.farthest if self.farthest != (1, 1) else last
-        return refusal(
-            "With the cell {}{}, a sheet spans {:,} cells, of which {:,} are filled. That is over "
-            "the limit for a workbook, which {max_cells} sets.\n"
-            "If that cell is a stray, delete it.",
-            _letters(column),
-            row,
-            area,
-            self.filled,
-        )
 
-
-def _letters(column: int) -> str:
-    return _letters((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
+def _column_letters(column: int) -> str:
+    """Column 1 is "A", and column 27 is "AA"."""
+    letters = ""
+    while column > 0:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
 
 
 @lru_cache(2**14)
-def _number(letters: str) -> int:
-    return sum((ord(c) - 64) * 26**i for i, c in enumerate(reversed(letters.upper())))
+def _column_number(letters: str) -> int:
+    """The inverse of `_column_letters`."""
+    column = 0
+    for letter in letters.upper():
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return column
 
 
-def check(saved: Saved) -> dict[str, Merged]:
-    """Returns an OpenDocument file's merged cells, which its reader does not give."""
-    options, merged = saved.opener.options, defaultdict[str, Merged](list)
-    if saved.start(2) != b"PK":
-        return merged  # The old format has at most 17 million cells.
-    with zipfile.ZipFile(saved.rewound()) as book:
+def check_sizes(file: File) -> dict[str, MergedRanges]:
+    """Refuse a workbook that has too large a sheet.
+
+    Returns the merged cells of an OpenDocument file by sheet, since calamine does not give those.
+    """
+    merged = defaultdict[str, MergedRanges](list)
+    if file.first_bytes(2) != b"PK":
+        return merged  # A sheet of the old .xls format has at most 17 million cells.
+    with zipfile.ZipFile(file.rewind()) as book:
         for name in book.namelist():
             with book.open(name) as part:
                 if name == "content.xml":
-                    _open_document(part, options, merged)
+                    _measure_ods(part, file.options, merged)
                 elif "worksheets/" in name.lower() and name.lower().endswith(".xml"):
-                    _excel(part, _Extent(options))
+                    _measure_xlsx(part, _SheetSize(file.options))
                 elif "worksheets/sheet" in name.lower() and name.lower().endswith(".bin"):
-                    _binary_excel(part, _Extent(options))
+                    _measure_xlsb(part, _SheetSize(file.options))
     return merged
 
 
-def _excel(part: IO[bytes], extent: _Extent) -> None:
+def _measure_xlsx(part: IO[bytes], size: _SheetSize) -> None:
     row = column = 0
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
+    def on_element(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, column
         tag = tag.rpartition(":")[2]
-        if tag == "c" and (place := attributes.get("r")):
-            letters = place.rstrip("0123456789")
-            row, column = int(place[len(letters) :]), _number(letters[:8])
+        if tag == "c" and (reference := attributes.get("r")):
+            letters = reference.rstrip("0123456789")
+            row, column = int(reference[len(letters) :]), _column_number(letters[:8])
         elif tag == "c":
             column += 1
         elif tag in ("v", "is"):
-            extent.add(row, column)
+            size.add(row, column)
         elif tag == "row":
             row, column = int(attributes.get("r", row + 1)), 0
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler = start
+    parser.StartElementHandler = on_element
     parser.ParseFile(part)
 
 
-def _open_document(part: IO[bytes], options: Options, merged: dict[str, Merged]) -> None:
-    sheet, extent = "", _Extent(options)
-    row = column = rows = 0
+def _measure_ods(part: IO[bytes], options: Options, merged: dict[str, MergedRanges]) -> None:
+    sheet, size = "", _SheetSize(options)
+    row = column = repeated_rows = 0
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal sheet, extent, row, column, rows
+    def on_element(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal sheet, size, row, column, repeated_rows
         if tag == "table:table":
-            sheet, extent, row, rows = attributes.get("table:name", ""), _Extent(options), 0, 0
+            sheet, size = attributes.get("table:name", ""), _SheetSize(options)
+            row = repeated_rows = 0
         elif tag == "table:table-row":
-            row, column = row + rows, 0
-            rows = int(attributes.get("table:number-rows-repeated", 1))
+            row, column = row + repeated_rows, 0
+            repeated_rows = int(attributes.get("table:number-rows-repeated", 1))
         elif tag in ("table:table-cell", "table:covered-table-cell"):
-            columns = int(attributes.get("table:number-columns-repeated", 1))
+            repeated_columns = int(attributes.get("table:number-columns-repeated", 1))
             if spanned := int(attributes.get("table:number-rows-spanned", 0)):
                 merged[sheet].append(((row, column), (row + spanned - 1, column)))
-            column += columns
+            column += repeated_columns
             if "office:value-type" in attributes:
-                extent.add(row + rows, column, rows * columns)
+                size.add(row + repeated_rows, column, repeated_rows * repeated_columns)
 
     parser = expat.ParserCreate()
-    parser.StartElementHandler = start
+    parser.StartElementHandler = on_element
     parser.ParseFile(part)
 
 
-def _binary_excel(part: IO[bytes], extent: _Extent) -> None:
+def _measure_xlsb(part: IO[bytes], size: _SheetSize) -> None:
     row = 0
-    for kind, record in _records(part):
-        if kind == 0:
-            row = struct.unpack_from("<I", record)[0]
-        elif 2 <= kind <= 11:  # The kinds of cell that hold a value.
-            extent.add(row + 1, struct.unpack_from("<I", record)[0] + 1)
+    for record_type, record in _xlsb_records(part):
+        if record_type == _XLSB_ROW:
+            (row,) = struct.unpack_from("<I", record)
+        elif record_type in _XLSB_CELLS_WITH_VALUES:
+            (column,) = struct.unpack_from("<I", record)
+            size.add(row + 1, column + 1)
 
 
-def _records(part: IO[bytes]) -> Iterator[tuple[int, bytes]]:
-    """Each starts with its kind and its size, in seven bits a byte."""
+def _xlsb_records(part: IO[bytes]) -> Iterator[tuple[int, bytes]]:
+    """Each record's type and its bytes."""
+    while True:
+        record_type, length = _read_varint(part), _read_varint(part)
+        if record_type is None or length is None:
+            return
+        yield record_type, part.read(length)
 
-    def number() -> int:
-        value = 0
-        for shift in range(0, 28, 7):
-            byte = part.read(1)
-            if not byte:
-                return -1
-            value |= (byte[0] & 127) << shift
-            if byte[0] < 128:
-                break
-        return value
 
-    while (kind := number()) >= 0 and (size := number()) >= 0:
-        yield kind, part.read(size)
+def _read_varint(part: IO[bytes]) -> int | None:
+    """Read an integer of up to four bytes, with seven bits in each. None at the end of the file."""
+    value = 0
+    for shift in range(0, 28, 7):
+        byte = part.read(1)
+        if not byte:
+            return None
+        value |= (byte[0] & 127) << shift
+        if byte[0] < 128:
+            break
+    return value

@@ -11,7 +11,7 @@ import pandas as pd
 from richness._tables.chronology import are_stages, is_time
 from richness._tables.reading import names
 from richness._tables.reading.detection import Plan
-from richness._tables.reading.fields import Field, Fields, other
+from richness._tables.reading.fields import Field, Fields, other_side
 from richness._tables.reading.layout import EACH_SAMPLE, UNITS
 
 MOST_KEYS = 30
@@ -122,7 +122,7 @@ class PossibleKeys:
             return True
         if not names.is_place(field.name) or self._plan is None:
             return False
-        return field.side == other(self._plan.side) and self._fields.values(field).is_unique
+        return field.side == other_side(self._plan.side) and self._fields.values(field).is_unique
 
     def _all_labels(self, name: Hashable) -> pd.Index[Any]:
         field = self._fields.by_name.get(name)

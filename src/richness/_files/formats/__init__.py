@@ -1,15 +1,15 @@
-"""The known formats. Each module tells its own by a signature, and returns None for any other.
+"""Read the known formats. Each module recognizes its own format, and returns None for any other.
 
-It states what the format says in `facts`, and guesses nothing about the layout.
+A module attaches what its format prescribes as a `FormatInfo`, and never guesses a layout.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import pandas as pd
 
+from richness._files.cell_grid import Grid
 from richness._files.formats import (
     arrow,
     biom,
@@ -28,24 +28,34 @@ from richness._files.formats import (
     mothur,
     qiime,
 )
-
-OF_FOLDERS = (darwin_core_archive.of_folder, camtrap.of_folder, qiime.of_folder, ebird.of_folder)
-OF_BYTES = (biom.of_bytes, arrow.of_bytes)
-OF_GRIDS = (estimate_s.of_grid, kraken.of_grid, lists.of_grid, frequency_counts.of_grid)
-"""Those without a header. They get the first rows, and a function for all."""
-OF_TABLES = (
-    mothur.of_table,
-    camtrap.of_table,
-    ebird.of_table,
-    inaturalist.of_table,
-    darwin_core.of_table,
-    bracken.of_table,
-    clones.of_table,
-    dada2.of_table,
-)
+from richness._files.options import Options
+from richness._files.unpacking import File, Folder
 
 
-def first(
-    readers: Iterable[Callable[..., pd.DataFrame | None]], *given: Any
+def from_folder(folder: Folder) -> pd.DataFrame | None:
+    """Try the formats that consist of several files."""
+    modules = (darwin_core_archive, camtrap, qiime, ebird)
+    return _first_table(module.from_folder(folder) for module in modules)
+
+
+def from_file(file: File) -> pd.DataFrame | None:
+    """Try the formats that are not delimited text."""
+    return _first_table(module.from_file(file) for module in (biom, arrow))
+
+
+def from_grid(
+    first_rows: Grid, all_rows: Callable[[], Grid], options: Options
 ) -> pd.DataFrame | None:
-    return next((table for reader in readers if (table := reader(*given)) is not None), None)
+    """Try the formats without a header. They call `all_rows` only if the first rows fit."""
+    modules = (estimate_s, kraken, lists, frequency_counts)
+    return _first_table(module.from_grid(first_rows, all_rows, options) for module in modules)
+
+
+def from_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
+    """Try the formats that are recognized by their headings."""
+    modules = (mothur, camtrap, ebird, inaturalist, darwin_core, bracken, clones, dada2)
+    return _first_table(module.from_table(table, options) for module in modules)
+
+
+def _first_table(results: Iterable[pd.DataFrame | None]) -> pd.DataFrame | None:
+    return next((table for table in results if table is not None), None)

@@ -1,7 +1,8 @@
-"""BIOM tables, as JSON (1.0) or HDF5 (2.0 and 2.1). They stay sparse."""
+"""Read BIOM tables, as JSON (1.0) or HDF5 (2.0 and 2.1). They stay sparse."""
 
 from __future__ import annotations
 
+import codecs
 import json
 from typing import Any
 
@@ -12,71 +13,78 @@ import scipy
 from richness._base import memory
 from richness._base.problems import TableError, needs
 from richness._files import column_types
-from richness._files.decoding import not_a_table
+from richness._files.decoding import not_a_table_error
 from richness._files.options import Options
-from richness._files.unpacking import Saved, damaged
+from richness._files.unpacking import File, refuse_if_damaged
 from richness._tables.reading import format_info
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
-def of_bytes(saved: Saved) -> pd.DataFrame | None:
-    start = saved.start(200)
-    if start.startswith(_HDF5):
-        return _table(*_of_hdf5(saved))
-    if start.removeprefix(b"\xef\xbb\xbf").lstrip()[:1] == b"{" and b'"' in start:
-        return _table(*_of_json(saved))
+def from_file(file: File) -> pd.DataFrame | None:
+    start = file.first_bytes(200)
+    if start.startswith(_HDF5_SIGNATURE):
+        return _read_hdf5(file)
+    if start.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{") and b'"' in start:
+        return _read_json(file)
     return None
 
 
-def _of_json(saved: Saved) -> tuple[Any, list[str], list[str]]:
-    memory.require(15 * saved.size, "Reading this file")
-    with damaged("The JSON file"):
-        whole = json.load(saved.rewound())
-    if not whole.keys() >= {"rows", "columns", "data"}:
-        raise not_a_table()
-    with damaged("The BIOM table"):
-        species, samples = (
-            [str(each["id"]) for each in whole[axis]] for axis in ("rows", "columns")
-        )
-        shape, data = (len(species), len(samples)), np.array(whole["data"], float)
-        saved.opener.options.check_cells(len(data), data[:1].size)
-        if whole.get("matrix_type") == "dense":
-            if data.shape != shape:
-                raise ValueError("its cells don't fit its rows and columns")
-            return scipy.sparse.csc_array(data), species, samples
-        rows, columns, values = data.reshape(len(data), 3).T
-        if not column_types.are_whole(data.reshape(-1, 3)[:, :2]):
-            raise ValueError("a cell's position is no whole number")
-        cells = scipy.sparse.coo_array((values, (rows.astype(int), columns.astype(int))), shape)
-    return cells.tocsc(), species, samples
+def _read_json(file: File) -> pd.DataFrame:
+    memory.require(15 * file.size, "Reading this file")
+    with refuse_if_damaged("The JSON file"):
+        document = json.load(file.rewind())
+    if not document.keys() >= {"rows", "columns", "data"}:
+        raise not_a_table_error()
+    with refuse_if_damaged("The BIOM table"):
+        species = [str(row["id"]) for row in document["rows"]]
+        samples = [str(column["id"]) for column in document["columns"]]
+        data = np.array(document["data"], float)
+        file.options.check_cells(len(data), data[:1].size)
+        is_dense = document.get("matrix_type") == "dense"
+        cells = _json_cells(data, (len(species), len(samples)), is_dense)
+    return _to_frame(cells.tocsc(), species, samples)
 
 
-def _of_hdf5(saved: Saved) -> tuple[Any, list[str], list[str]]:
+def _json_cells(data: Any, shape: tuple[int, int], is_dense: bool) -> Any:
+    """A sparse array of the whole matrix, or of triplets of row, column and value."""
+    if is_dense:
+        if data.shape != shape:
+            raise ValueError("its cells don't fit its rows and columns")
+        return scipy.sparse.csc_array(data)
+    rows, columns, values = data.reshape(len(data), 3).T
+    if not (column_types.are_whole(rows) and column_types.are_whole(columns)):
+        raise ValueError("a cell's position is not a whole number")
+    return scipy.sparse.coo_array((values, (rows.astype(int), columns.astype(int))), shape)
+
+
+def _read_hdf5(file: File) -> pd.DataFrame:
     with needs("biom", "Reading BIOM in HDF5"):
         import h5py
-    with damaged("The BIOM table"), h5py.File(saved.rewound(), "r") as file:
-        if "observation" not in file or "sample" not in file:
-            raise not_a_table()
-        options = saved.opener.options
-        parts = (f"observation/matrix/{name}" for name in ("data", "indices", "indptr"))
-        arrays = tuple(_dataset(file, name, options) for name in parts)
-        species, samples = (
-            [each.decode() if isinstance(each, bytes) else str(each) for each in ids.tolist()]
-            for ids in (
-                _dataset(file, f"{axis}/ids", options) for axis in ("observation", "sample")
-            )
+    with refuse_if_damaged("The BIOM table"), h5py.File(file.rewind(), "r") as hdf5:
+        if "observation" not in hdf5 or "sample" not in hdf5:
+            raise not_a_table_error()
+        csr_parts = tuple(
+            _read_dataset(hdf5, f"observation/matrix/{name}", file.options)
+            for name in ("data", "indices", "indptr")
         )
-        cells = scipy.sparse.csr_array(arrays, (len(species), len(samples)), float)
+        species = _read_ids(hdf5, "observation", file.options)
+        samples = _read_ids(hdf5, "sample", file.options)
+        cells = scipy.sparse.csr_array(csr_parts, (len(species), len(samples)), float)
         cells.check_format(full_check=True)
-    return cells.tocsc(), species, samples
+    return _to_frame(cells.tocsc(), species, samples)
 
 
-def _dataset(file: Any, name: str, options: Options) -> Any:
-    """Its size is checked first, and it must lie in this file."""
-    dataset = file[name]
-    if dataset.file != file or dataset.external or dataset.is_virtual or dataset.ndim != 1:
-        raise ValueError(f"{name} is no list in the file itself")
+def _read_ids(hdf5: Any, axis: str, options: Options) -> list[str]:
+    ids = _read_dataset(hdf5, f"{axis}/ids", options).tolist()
+    return [each.decode() if isinstance(each, bytes) else str(each) for each in ids]
+
+
+def _read_dataset(hdf5: Any, name: str, options: Options) -> Any:
+    """Read a one-dimensional dataset, if it is within the limits and stored in this very file."""
+    dataset = hdf5[name]
+    if dataset.file != hdf5 or dataset.external or dataset.is_virtual or dataset.ndim != 1:
+        raise ValueError(f"{name} is not a list in the file itself")
     if name.endswith("ids"):
         options.check_cells(1, dataset.size // 20)
     else:
@@ -85,7 +93,7 @@ def _dataset(file: Any, name: str, options: Options) -> Any:
     return dataset[()]
 
 
-def _table(cells: Any, species: list[str], samples: list[str]) -> pd.DataFrame:
+def _to_frame(cells: Any, species: list[str], samples: list[str]) -> pd.DataFrame:
     if not species or not samples:
         raise TableError("The BIOM table is empty.")
     cells.sum_duplicates()

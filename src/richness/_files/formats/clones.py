@@ -1,4 +1,4 @@
-"""Tables of immune receptors, in which a clone is a species."""
+"""Read tables of immune receptors, in which a clone is a species."""
 
 from __future__ import annotations
 
@@ -12,70 +12,104 @@ from richness._files.options import Options
 from richness._tables.reading import format_info
 
 
-class _Kind(NamedTuple):
+class _Format(NamedTuple):
     name: str
-    marks: tuple[str, ...]
+    required: tuple[str, ...]
+    """The headings by which the format is recognized."""
     clones: tuple[str, ...]
-    """The first of these that is filled is taken, here and below."""
+    """The columns that can identify a clone. The first that holds values is used."""
     counts: tuple[str, ...] = ()
+    """The columns that can give a clone's size. The first that holds values is used."""
     cell: str = ""
-    """Where cells are told apart, each counts once, however many chains and reads it has."""
+    """The column that identifies a cell, which counts once however many chains and reads it has."""
 
 
-_KINDS = (
-    _Kind(
+_FORMATS = (
+    _Format(
         "an AIRR table",
-        ("sequence_id", "v_call", "j_call"),
-        ("clone_id", "junction", "junction_aa", "sequence"),
-        ("duplicate_count", "umi_count"),
-        "cell_id",
+        required=("sequence_id", "v_call", "j_call"),
+        clones=("clone_id", "junction", "junction_aa", "sequence"),
+        counts=("duplicate_count", "umi_count"),
+        cell="cell_id",
     ),
-    _Kind(
-        "a 10x table of contigs", ("barcode", "contig_id"), ("raw_clonotype_id",), cell="barcode"
+    _Format(
+        "a 10x table of contigs",
+        required=("barcode", "contig_id"),
+        clones=("raw_clonotype_id",),
+        cell="barcode",
     ),
-    _Kind(
-        "a 10x table of clonotypes", ("cdr3s_aa", "frequency"), ("clonotype_id",), ("frequency",)
+    _Format(
+        "a 10x table of clonotypes",
+        required=("cdr3s_aa", "frequency"),
+        clones=("clonotype_id",),
+        counts=("frequency",),
     ),
-    _Kind("a MiXCR table", ("cloneId", "cloneCount"), ("cloneId",), ("cloneCount",)),
-    _Kind(
+    _Format(
         "a MiXCR table",
-        ("cloneId", "readCount"),
-        ("cloneId",),
-        ("uniqueMoleculeCount", "uniqueUMICount", "readCount"),
+        required=("cloneId", "cloneCount"),
+        clones=("cloneId",),
+        counts=("cloneCount",),
     ),
-    _Kind("a MiXCR table", ("Clone count",), ("Clonal sequence(s)",), ("Clone count",)),
-    _Kind(
+    _Format(
+        "a MiXCR table",
+        required=("cloneId", "readCount"),
+        clones=("cloneId",),
+        counts=("uniqueMoleculeCount", "uniqueUMICount", "readCount"),
+    ),
+    _Format(
+        "a MiXCR table",
+        required=("Clone count",),
+        clones=("Clonal sequence(s)",),
+        counts=("Clone count",),
+    ),
+    _Format(
         "an immunoSEQ table",
-        ("amino_acid", "frame_type"),
-        ("rearrangement",),
-        ("templates", "reads"),
+        required=("amino_acid", "frame_type"),
+        clones=("rearrangement",),
+        counts=("templates", "reads"),
     ),
-    _Kind(
+    _Format(
         "an immunoSEQ table",
-        ("aminoAcid",),
-        ("nucleotide",),
-        ("count (templates/reads)", "count (templates)", "count (reads)", "count"),
+        required=("aminoAcid",),
+        clones=("nucleotide",),
+        counts=("count (templates/reads)", "count (templates)", "count (reads)", "count"),
     ),
-    _Kind("a VDJtools table", ("count", "freq", "cdr3aa"), ("cdr3nt",), ("count",)),
-    _Kind("a MiTCR table", ("Seq. Count", "AA Sequence"), ("N Sequence",), ("Seq. Count",)),
+    _Format(
+        "a VDJtools table",
+        required=("count", "freq", "cdr3aa"),
+        clones=("cdr3nt",),
+        counts=("count",),
+    ),
+    _Format(
+        "a MiTCR table",
+        required=("Seq. Count", "AA Sequence"),
+        clones=("N Sequence",),
+        counts=("Seq. Count",),
+    ),
 )
 
 
-def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
-    kind = next((each for each in _KINDS if _records.has(table, *each.marks)), None)
-    if kind is None or (clone := _records.first_filled(table, kind.clones)) is None:
+def from_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
+    found = next((each for each in _FORMATS if _records.has_columns(table, *each.required)), None)
+    if found is None:
         return None
-    has_clone = ~_records.words(table, clone).isin(["", "none"])
-    leave_out(["(blank)"] * (not has_clone.all()), "in no clone")
-    table, count = table[has_clone], _records.first_filled(table, kind.counts)
-    unit = repr(count) if count else "its rows"
-    if cell := _records.first_filled(table, [kind.cell]):
+    clone = _records.first_filled_column(table, found.clones)
+    if clone is None:
+        return None
+    has_clone = ~_records.lowercase_column(table, clone).isin(["", "none"])
+    if not has_clone.all():
+        leave_out(["(blank)"], "in no clone")
+    count = _records.first_filled_column(table, found.counts)
+    table = table[has_clone]
+    size_from = repr(count) if count else "its rows"
+    if cell := _records.first_filled_column(table, [found.cell]):
         is_repeat = table.duplicated([cell, clone]) & table[cell].notna()
-        table, count, unit = table[~is_repeat], None, "its cells"
+        table = table[~is_repeat]
+        count, size_from = None, "its cells"
     return format_info.attach(
         table.reset_index(drop=True),
-        format=f"{kind.name}, in which a clone is a species",
+        format=f"{found.name}, in which a clone is a species",
         species=clone,
         count=count or False,
-        choice=f"A clone was told by {clone!r}, and its size by {unit}.",
+        choice=f"Clones were identified by {clone!r}, and the size of each by {size_from}.",
     )

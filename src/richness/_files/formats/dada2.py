@@ -1,4 +1,4 @@
-"""DADA2's sequence table: a row for each sample, under the sequences themselves."""
+"""Read DADA2's sequence table: a row for each sample, with the sequences as headings."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ from richness._files.options import Options
 from richness._tables.reading import format_info, names
 
 
-def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
+def from_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
     headings = table.columns[1:21]
-    if headings.empty or not all(names.is_sequence(h) and str(h).isupper() for h in headings):
+    if headings.empty or not all(map(names.is_base_sequence, headings)):
         return None
     if not names.is_sequence(table.columns[0]):
-        table = table.iloc[:, 1:].set_axis(
-            pd.Index(table.iloc[:, 0], name=table.columns[0] or "sample")
-        )
+        samples = pd.Index(table.iloc[:, 0], name=table.columns[0] or "sample")
+        table = table.iloc[:, 1:].set_axis(samples)
     return format_info.attach(table.rename_axis(columns="species"), format="a DADA2 sequence table")

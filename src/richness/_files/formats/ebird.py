@@ -1,4 +1,4 @@
-"""eBird's personal export and basic data set: a checklist is a sample, and X is present."""
+"""Read eBird's personal export or basic data set. A checklist is a sample, and X means present."""
 
 from __future__ import annotations
 
@@ -12,24 +12,30 @@ from richness._files.options import Options
 from richness._files.unpacking import Folder
 from richness._tables.reading import format_info
 
-_BASIC = "SAMPLING EVENT IDENTIFIER", "SCIENTIFIC NAME", "OBSERVATION COUNT"
-_PERSONAL = "Submission ID", "Scientific Name", "Count"
-_GROUP, _COPY = "GROUP IDENTIFIER", "shared_copy"
+# The headings of the sample, the species and the count.
+_BASIC_DATA_SET = "SAMPLING EVENT IDENTIFIER", "SCIENTIFIC NAME", "OBSERVATION COUNT"
+_PERSONAL_EXPORT = "Submission ID", "Scientific Name", "Count"
+
+_GROUP = "GROUP IDENTIFIER"
+_SHARED_COPY = "shared_copy"
+"""The added column that marks the records of all but the first checklist of a group."""
 
 
-def of_table(
+def from_table(
     table: pd.DataFrame, options: Options, checklists: pd.DataFrame | None = None
 ) -> pd.DataFrame | None:
-    headings = next((each for each in (_BASIC, _PERSONAL) if _records.has(table, *each)), None)
-    if headings is None:
+    if _records.has_columns(table, *_BASIC_DATA_SET):
+        sample, species, count = _BASIC_DATA_SET
+    elif _records.has_columns(table, *_PERSONAL_EXPORT):
+        sample, species, count = _PERSONAL_EXPORT
+    else:
         return None
-    sample, species, count = headings
-    table = _records.with_presences(table, count, _records.words(table, count) == "x")
-    if checklists is not None and _records.has(checklists, sample):
+    table = _records.with_presences(table, count, _records.lowercase_column(table, count) == "x")
+    if checklists is not None and _records.has_columns(checklists, sample):
         table = _records.with_empty_samples(table, checklists, sample, count)
-    if _records.first_filled(table, [_GROUP]):
+    if _records.first_filled_column(table, [_GROUP]):
         first = table.groupby(_GROUP)[sample].transform("first")
-        table = table.assign(**{_COPY: first.notna() & (first != table[sample])})
+        table = table.assign(**{_SHARED_COPY: first.notna() & (first != table[sample])})
     return format_info.attach(
         table,
         format="eBird records, in which a checklist is a sample and X is present",
@@ -37,15 +43,25 @@ def of_table(
         count=count,
         sample=sample,
         uncounted=_records.PRESENCE_ONLY,
-        flags={_COPY: "repeat a checklist that was shared, which hides singletons, so drop them"},
+        flags={
+            _SHARED_COPY: "repeat a checklist that was shared, which hides singletons, so drop them"
+        },
     )
 
 
-def of_folder(folder: Folder) -> pd.DataFrame | None:
-    """The download of the basic data set may list all checklists, those without the birds too."""
-    texts = [n for n in folder.names if posixpath.basename(n).startswith("ebd_") and ".txt" in n]
-    records = [name for name in texts if "_sampling" not in name and "_unvetted" not in name]
-    if len(records) != 1:
+def from_folder(folder: Folder) -> pd.DataFrame | None:
+    """Read a download of the basic data set, whose sampling file may list empty checklists too."""
+    paths = [
+        path
+        for path in folder.names
+        if posixpath.basename(path).startswith("ebd_") and ".txt" in path
+    ]
+    record_paths = [path for path in paths if "_sampling" not in path and "_unvetted" not in path]
+    sampling_paths = [path for path in paths if "_sampling" in path]
+    if len(record_paths) != 1:
         return None
-    checklists = next((delimited.plain(folder.open(n)) for n in texts if "_sampling" in n), None)
-    return of_table(delimited.plain(folder.open(records[0])), folder.opener.options, checklists)
+    checklists = None
+    if sampling_paths:
+        checklists = delimited.read_standard_table(folder.open(sampling_paths[0]))
+    records = delimited.read_standard_table(folder.open(record_paths[0]))
+    return from_table(records, folder.options, checklists)

@@ -1,4 +1,7 @@
-"""SpadeR's frequency counts: 1, f1, 2, f2 and so on. For incidence data, the samples come first."""
+"""Read SpadeR's frequency counts: 1, f1, 2, f2 and so on.
+
+For incidence data, the number of samples comes before the pairs.
+"""
 
 from __future__ import annotations
 
@@ -9,64 +12,86 @@ import pandas as pd
 
 from richness._base.messages import Option, say
 from richness._base.problems import TableError, warn
+from richness._counts.arrays import Array
 from richness._files.cell_grid import Grid
 from richness._files.options import Options
 from richness._files.units_row import as_frequencies
 from richness._tables.containers.tallies import from_frequency_counts
 from richness._tables.reading import format_info, names
 
-_SURE = 5
-"""Pairs. In a list of abundances, so many seldom rise by chance."""
+_ENOUGH_PAIRS = 5
+"""In a list of abundances, the first numbers of so many pairs seldom rise by chance."""
 
 
-def of_grid(top: Grid, whole: Callable[[], Grid], options: Options) -> pd.DataFrame | None:
-    is_told = options.format == "frequency_counts"
-    if not is_told and (options.format or options.header or not _look_like(top)):
+def from_grid(
+    first_rows: Grid, all_rows: Callable[[], Grid], options: Options
+) -> pd.DataFrame | None:
+    is_declared = options.format == "frequency_counts"
+    if not is_declared and (options.format or options.header or not _is_list(first_rows)):
         return None
-    cells = whole().cells
-    cells = cells if cells[0, 0].isdecimal() else cells[1:]
+    cells = all_rows().cells
+    if not cells[0, 0].isdecimal():  # A title or a header.
+        cells = cells[1:]
     texts = cells[cells != ""].tolist()
     if not all(text.isdecimal() and len(text) < 16 for text in texts) or len(texts) < 2:
-        if is_told:
+        if is_declared:
             raise TableError("Frequency counts are whole numbers in pairs: 1, f1, 2, f2 and so on.")
         return None
-    values = np.array([*map(int, texts)])
-    units, (times, species) = values[: len(values) % 2], values[len(values) % 2 :].reshape(-1, 2).T
-    if is_told and len(set(times)) < len(times):
-        raise TableError("Frequency counts name each frequency once: 1, f1, 2, f2 and so on.")
-    if not is_told:
-        rises = len(times) > 2 and times[0] in (1, 2) and (np.diff(times) > 0).all()
-        is_sorted = (np.diff(values[len(units) :]) >= 0).all()
-        if not rises or is_sorted or (units < times[-1]).any():
+
+    units, pairs = np.split(np.array([*map(int, texts)]), [len(texts) % 2])
+    frequencies, n_species = pairs[0::2], pairs[1::2]
+    if is_declared:
+        if len(set(frequencies)) < len(frequencies):
+            raise TableError("Frequency counts name each frequency once: 1, f1, 2, f2 and so on.")
+    else:
+        if not _could_be_frequency_counts(units, pairs):
             return None
-        _doubt(is_read := len(times) >= _SURE and cells.shape[1:] != (2,) and times[0] == 1)
-        if not is_read:
+        has_two_columns = cells.shape[1] == 2  # As two samples of a wide table have.
+        is_likely = (
+            len(frequencies) >= _ENOUGH_PAIRS and frequencies[0] == 1 and not has_two_columns
+        )
+        _warn_of_guess(were_read=is_likely)
+        if not is_likely:
             return None
-    options.check_cells(int(species.sum(dtype=float)), 10)
-    counts = from_frequency_counts(dict(zip(times.tolist(), species.tolist(), strict=True)))
+
+    options.check_cells(int(n_species.sum(dtype=float)), 10)
+    counts = from_frequency_counts(dict(zip(frequencies.tolist(), n_species.tolist(), strict=True)))
     table = counts.rename_axis("species").to_frame("count")
-    table = as_frequencies(table, units.tolist()) if len(units) else table
+    if len(units):
+        table = as_frequencies(table, units.tolist())
     return format_info.attach(table, format="frequency counts, as SpadeR takes them")
 
 
-def _look_like(top: Grid) -> bool:
-    rows, columns = top.cells.shape
-    first = top.cells[0, 0]
-    return bool(
-        (rows == 1 or columns <= 2)
-        if first.isdecimal()
-        else columns == 1 and not names.is_usual(first)
+def _is_list(first_rows: Grid) -> bool:
+    """Whether the cells are one row, one or two columns, or one column under an unknown title."""
+    rows, columns = first_rows.cells.shape
+    first_cell = first_rows.cells[0, 0]
+    if first_cell.isdecimal():
+        return bool(rows == 1 or columns <= 2)
+    return columns == 1 and not names.is_usual(first_cell)
+
+
+def _could_be_frequency_counts(units: Array, pairs: Array) -> bool:
+    """Whether the frequencies rise from 1 or 2, to no more than the number of samples."""
+    frequencies = pairs[0::2]
+    are_rising = (
+        len(frequencies) > 2 and frequencies[0] in (1, 2) and (np.diff(frequencies) > 0).all()
     )
+    is_sorted_list = (np.diff(pairs) >= 0).all()
+    return bool(are_rising and not is_sorted_list and (units >= frequencies[-1]).all())
 
 
-def _doubt(is_read: bool) -> None:
-    counts, plain = Option("format", "frequency_counts"), Option("format", "table")
+def _warn_of_guess(were_read: bool) -> None:
+    if were_read:
+        guess = "The numbers were read as SpadeR's frequency counts"
+    else:
+        guess = "The numbers were not read as SpadeR's frequency counts, but could be those"
     warn(
         say(
-            "The numbers {} as SpadeR's frequency counts: 1, f1, 2, f2 and so on. If they are, set "
-            "{}, and if each is one species' count, {}.",
-            "were read" if is_read else "were not read, but could be meant,",
-            counts,
-            plain,
+            "{}: 1, f1, 2, f2 and so on. If they are, set {}, and if each is one species' "
+            "count, {}.",
+            guess,
+            Option("format", "frequency_counts"),
+            Option("format", "table"),
         )
     )

@@ -1,4 +1,4 @@
-"""mothur's shared file: a table of samples × OTUs for each label, one below the other."""
+"""Read mothur's shared file: a table of samples × OTUs for each label, one below the other."""
 
 from __future__ import annotations
 
@@ -12,11 +12,13 @@ from richness._files.options import Options
 from richness._tables.reading import format_info
 
 
-def of_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
+def from_table(table: pd.DataFrame, options: Options) -> pd.DataFrame | None:
     if not re.fullmatch(r"label group num\w+", " ".join(map(str, table.columns[:3])), re.I):
         return None
     labels, label = table.iloc[:, 0].astype(str), options.label
-    if labels.nunique() > 1 if label is None else str(label) not in set(labels):
+    is_ambiguous = label is None and labels.nunique() > 1
+    is_absent = label is not None and str(label) not in set(labels)
+    if is_ambiguous or is_absent:
         raise refusal(
             "This mothur file has the labels {}. Choose one with {label}.", listing(labels.unique())
         )

@@ -1,4 +1,4 @@
-"""A QIIME 2 artifact: a zip archive, whose feature table is a BIOM file."""
+"""Read a QIIME 2 artifact: a zip archive whose feature table is a BIOM file."""
 
 from __future__ import annotations
 
@@ -12,15 +12,17 @@ from richness._files.unpacking import Folder
 from richness._tables.reading import format_info
 
 
-def of_folder(folder: Folder) -> pd.DataFrame | None:
+def from_folder(folder: Folder) -> pd.DataFrame | None:
     metadata = folder.find("metadata.yaml")
     if metadata is None or folder.find("VERSION") is None:
         return None
-    stated = re.search(rb"^type: *(.*)", folder.open(metadata).start(2**12), re.MULTILINE)
-    kind = stated[1].decode(errors="replace").strip() if stated else ""
+    type_line = re.search(rb"^type: *(.*)", folder.open(metadata).first_bytes(2**12), re.MULTILINE)
+    artifact_type = type_line[1].decode(errors="replace").strip() if type_line else ""
     table = None
-    if kind.startswith("FeatureTable"):
-        table = biom.of_bytes(folder.open("data/feature-table.biom", metadata))
+    if artifact_type.startswith("FeatureTable"):
+        table = biom.from_file(folder.open("data/feature-table.biom", relative_to=metadata))
     if table is None:
-        raise TableError(f"This QIIME 2 artifact holds {show(kind)}. Give a feature table.")
-    return format_info.attach(table, format=f"a QIIME 2 artifact of the type {show(kind)}")
+        raise TableError(
+            f"This QIIME 2 artifact holds {show(artifact_type)}. Give a feature table."
+        )
+    return format_info.attach(table, format=f"a QIIME 2 artifact of the type {show(artifact_type)}")

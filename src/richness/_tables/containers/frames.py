@@ -38,9 +38,9 @@ from richness._tables.keys import (
 from richness._tables.labelling.labels import FrameLabels
 from richness._tables.possible_keys import PossibleKeys
 from richness._tables.reading import describe_layout, exclude_columns, format_info, names
-from richness._tables.reading.counted_cells import Block
+from richness._tables.reading.counted_cells import CountedCells
 from richness._tables.reading.detection import Detector, Plan
-from richness._tables.reading.fields import SIDES, Field, Fields, Side, other
+from richness._tables.reading.fields import SIDES, Field, Fields, Side, other_side
 from richness._tables.reading.layout import EACH_SAMPLE, Request, as_list, is_list, is_word
 from richness._tables.reading.report import NOT_NEEDED
 from richness._tables.table import Headings, Places, Table
@@ -112,7 +112,7 @@ def columns_read(frame: pd.DataFrame, request: Request) -> tuple[list[int], list
     for test in (names.is_sample, names.is_status, names.is_genus, names.is_rank):
         fields += detector.fields.named(test, "index")
     positions = {field.position for field in fields if field.is_column}
-    return sorted({*plan.counts, *detector.fields.aside, *positions}), species
+    return sorted({*plan.counts, *detector.fields.excluded, *positions}), species
 
 
 @dataclass
@@ -171,15 +171,15 @@ class _Reader:
             fields.require(name, "formula") for name in request.covariates if name not in key_names
         ]
         variables = [*self.covariates, *filter(None, map(fields.find, request.outside_covariates))]
-        exclude_columns.covariates(
+        exclude_columns.exclude_covariates(
             fields, [each for each in variables if each not in (*keys, *samples)]
         )
-        self.ignored = exclude_columns.ignored_columns(fields, request.layout)
-        layout = exclude_columns.other_variables(fields, request.layout, [*keys, *samples])
+        self.ignored = exclude_columns.exclude_ignored(fields, request.layout)
+        layout = exclude_columns.exclude_other_variables(fields, request.layout, [*keys, *samples])
         groups = [self.groups.key] if self.groups else []
         self.detector = Detector(fields, layout, keys, samples, groups, request.in_parts)
         self.plan: Plan = self.detector.plan()
-        self.block = Block(self.detector, self.plan)
+        self.block = CountedCells(self.detector, self.plan)
 
     def _with_keys_evaluated(self) -> Request:
         by = [evaluate_key(self.frame, key, "by") for key in self.request.by]
@@ -262,7 +262,7 @@ class _Reader:
         for test in (names.is_status, names.is_rank):
             used += self.fields.named(test, "index")
         used += self.covariates
-        taken = {*self.plan.counts, *self.fields.aside}
+        taken = {*self.plan.counts, *self.fields.excluded}
         taken |= {field.position for field in used if field.is_column}
         unused = (name for i, name in enumerate(self.fields.column_names) if i not in taken)
         leave_out(unused, NOT_NEEDED)
@@ -279,7 +279,7 @@ class _Reader:
 
     def _places(self) -> Places:
         columns = [self.fields.column_names[i] for i in self.block.columns]
-        return describe_layout.of_frame(
+        return describe_layout.describe_frame(
             self.plan, columns, self._sample_fields, columns == [_VALUES]
         )
 
@@ -358,7 +358,7 @@ class _Reader:
 
     def _other_axis(self) -> Key:
         """A wide table's samples, labelled by the levels of their axis that are no keys."""
-        side = other(self.plan.side)
+        side = other_side(self.plan.side)
         labels, positions = self.fields.axis(side), self._positions(side)
         if positions is not None:
             labels = labels[positions]
@@ -392,7 +392,7 @@ class _Reader:
 
     def _column_of_sample_names(self) -> Field | None:
         """The column that has a name for each sample of a wide table, if there is one."""
-        side = other(self.plan.side)
+        side = other_side(self.plan.side)
         candidates = self.fields.named(names.is_sample, side)
         if isinstance(self.frame.index, pd.RangeIndex):
             candidates += self.fields.named(names.is_place, side)
@@ -410,7 +410,7 @@ class _Reader:
 
     def _checked_sample_keys(self, keys: list[Key]) -> list[Key]:
         if not self.declared and not self.plan.long:
-            side = other(self.plan.side)
+            side = other_side(self.plan.side)
             for named in self.fields.named(names.is_sample, side):
                 if self.fields.axis(side).nlevels == 1 and not self._labels_each_sample(
                     named, keys
@@ -427,7 +427,7 @@ class _Reader:
 
     def _where(self, row: int, entry: int) -> str:
         """A cell, or with a `row` of −1 a whole entry, by the frame's own labels."""
-        at = {self.plan.side: entry, other(self.plan.side): row}
+        at = {self.plan.side: entry, other_side(self.plan.side): row}
         sides = SIDES[:1] if self.request.layout.count is _VALUES else SIDES
         return ", ".join(self._describe_position(side, at[side]) for side in sides if at[side] >= 0)
 

@@ -170,7 +170,7 @@ class _Reader:
                 cells = array_cells(arranged.reshape(-1, len(labels)))
             is_pivot = "All" in self._key(self.species).labels.tolist()
             axis = TableAxis(partial(_constant, cells), labels, str(dim), False)
-            if totals := drop_totals.along_axis(axis, is_pivot):
+            if totals := drop_totals.leave_out_totals(axis, is_pivot):
                 array = array.isel({dim: np.delete(np.arange(len(labels)), totals)})
         return array
 
@@ -180,7 +180,7 @@ class _Reader:
         if len(labels) < len(table.species.codes):
             labels = labels[table.species.codes]
         counted = np.flatnonzero(~labels.isin(layout.ignored)) if layout.ignored else None
-        if totals := drop_totals.along_axis(self._species_axis(labels, counted)):
+        if totals := drop_totals.leave_out_totals(self._species_axis(labels, counted)):
             if counted is None:
                 counted = np.arange(len(labels))
             table = exclude_entries(table, np.isin(np.arange(len(labels)), counted[totals]))
@@ -367,8 +367,8 @@ def _warn_of_non_counts(species_axis: TableAxis, counted: Array | None, cells: A
     """Warn of totals and measurements in a lazy array's first rows. It is too late to drop them."""
     if counted is not None:
         cells = cells[:, counted]
-    species_axis = replace(species_axis, source=partial(_constant, cells))
-    totals = [each.line for each in drop_totals.find_sums(cells) if each.sure]
+    species_axis = replace(species_axis, get_cells=partial(_constant, cells))
+    totals = [each.position for each in drop_totals.find_sums(cells) if each.is_certain]
     drop_totals.warn_of_sums(species_axis, totals)
     measurements.warn_of_measurements(species_axis)
 

@@ -1,1 +1,1 @@
-"""The one place that decides how a table is read, from its names and its values."""
+"""Decide how a table is read, from its headings and its values. No other package does so."""

@@ -1,4 +1,4 @@
-"""What any container's table needs once its labels are known: `ignore`, `taxa` and spelling."""
+"""Apply `ignore` and `taxa` to a `Table` of any container, and warn of doubtful labels."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from richness._tables.reading.layout import Layout, Request
 from richness._tables.table import Table
 
 MOST_LABELS = 20_000
-"""So many species are searched for doubts. `ignore` and `taxa` apply to all."""
+"""Only this many species are checked for warnings. `ignore` and `taxa` apply to all."""
 
 
 def clean_labels(table: Table, request: Request) -> Table:
@@ -39,6 +39,7 @@ def clean_labels(table: Table, request: Request) -> Table:
 
 
 def check_ignored(layout: Layout, found: Collection[Hashable]) -> None:
+    """Refuse the names in `ignore` that are not among those `found` in the table."""
     if absent := [name for name in layout.ignored if name not in found]:
         raise refusal(
             "{ignore} names {}, which is no column or species of the table.", listing(absent)
@@ -46,131 +47,153 @@ def check_ignored(layout: Layout, found: Collection[Hashable]) -> None:
 
 
 def check_keys(table: Table) -> None:
+    """Warn of variant spellings among the labels of each key."""
     for key in table.keys:
         spellings.check_places(key.labels)
 
 
 def check_species(table: Table, layout: Layout) -> None:
+    """Warn of variant spellings, of measurements, and of taxa that are not species."""
     if not holds_text(table.species.labels.dtype):
         return
     labels = table.species.labels[:MOST_LABELS].to_numpy(object).tolist()
     if table.ranks is None and names.are_serial(labels):
         return
     spellings.check_species(labels)
-    if table.long and (
-        odd := [labels[i] for i in names.find_known(labels) if _measures(labels[i])]
-    ):
-        warn(say("Measurements seem to be among the species. If so, say {ignore}.", ignore=odd))
+    if table.long:
+        known = [labels[i] for i in names.find_known(labels)]
+        if measurements := [label for label in known if _is_measurement(label)]:
+            template = "Measurements seem to be among the species. If so, say {ignore}."
+            warn(say(template, ignore=measurements))
     if layout.taxa is None:
-        _doubt_taxa(table, labels)
+        _warn_of_non_species(table, labels)
 
 
-def _measures(label: Hashable) -> bool:
-    """Capitals may be a species' code."""
-    return names.is_of_the_site(label) and not str(label).isupper()
+def _is_measurement(label: Hashable) -> bool:
+    """Whether a label is one such as "depth". In capitals, it may be a species' code."""
+    return names.is_site_variable(label) and not str(label).isupper()
 
 
 def counted_species(table: Table) -> Array:
-    """Which labels are taken as species."""
-    is_stand_in = table.uncounted is not None and table.uncounted.all()
-    return ~blank_labels(table.species.labels) & (not is_stand_in)
+    """A mask of the labels that are taken as species."""
+    if table.uncounted is not None and table.uncounted.all():  # Only a placeholder is left.
+        return np.zeros(len(table.species.labels), bool)
+    return ~blank_labels(table.species.labels)
 
 
-def exclude_entries(table: Table, entries: Array) -> Table:
+def exclude_entries(table: Table, is_excluded: Array) -> Table:
     """Count nothing in some entries. They stay, to show that their samples were taken."""
-    if not entries.any():
+    if not is_excluded.any():
         return table
-    uncounted = entries if table.uncounted is None else entries | table.uncounted
-    codes = table.species.codes
-    stand_in = codes[uncounted.argmin()]
-    codes, used = pd.factorize(np.where(uncounted, stand_in, codes))
+    uncounted = is_excluded if table.uncounted is None else is_excluded | table.uncounted
+    # They borrow the label of the first counted entry, so that their own labels vanish.
+    placeholder = table.species.codes[uncounted.argmin()]
+    codes, used = pd.factorize(np.where(uncounted, placeholder, table.species.codes))
     species = replace(table.species, codes=codes, labels=table.species.labels[used])
     return replace(table, species=species, uncounted=uncounted)
 
 
 def _without_empty_records(table: Table) -> Table:
-    """A record of no species and a count of 0 only shows that its sample was taken."""
+    """Exclude records of no species and a count of 0. They only show that a sample was taken."""
     labels, cells = table.species.labels, table.cells
     if not table.long or labels.nlevels > 1 or not labels.hasnans:
         return table
-    is_zero = (cells if isinstance(cells, np.ndarray) else cells.toarray())[0] == 0
-    return exclude_entries(table, np.asarray(labels.isna())[table.species.codes] & is_zero)
+    counts = cells[0] if isinstance(cells, np.ndarray) else cells.toarray()[0]
+    is_nameless = np.asarray(labels.isna())[table.species.codes]
+    return exclude_entries(table, is_nameless & (counts == 0))
 
 
 def _without_ignored(table: Table, layout: Layout) -> Table:
-    labels, wanted = table.species.labels, [n for n in layout.ignored if n not in table.ignored]
-    gone, found = np.zeros(len(labels), bool), []
+    """Exclude the species that `ignore` names, by their label or by one level of it."""
+    labels = table.species.labels
+    to_ignore = [name for name in layout.ignored if name not in table.ignored]
+    is_ignored = np.zeros(len(labels), bool)
+    found = []
     for level in [labels.to_flat_index(), *map(labels.get_level_values, range(labels.nlevels))]:
-        matches = level.isin(wanted) & ~gone
+        matches = level.isin(to_ignore) & ~is_ignored
         found += level[matches].unique().tolist()
-        gone |= matches
+        is_ignored |= matches
     leave_out(found, IGNORED)
     table = replace(table, ignored=(*table.ignored, *found))
-    return exclude_entries(table, gone[table.species.codes])
+    return exclude_entries(table, is_ignored[table.species.codes])
 
 
-def _steps(table: Table) -> Array:
-    """How each entry's rank stands to that of a species."""
+def _relative_ranks(table: Table) -> Array:
+    """For each entry, 1 if a column of ranks puts it above species, −1 if below, and else 0."""
     if table.ranks is None:
         return np.zeros(len(table.species.codes), np.int8)
-    return np.array([*map(taxa.rank_step, table.ranks.labels)], np.int8)[table.ranks.codes]
+    return np.array([*map(taxa.compare_to_species, table.ranks.labels)], np.int8)[table.ranks.codes]
 
 
-def _having(table: Table, entries: Array) -> list[int]:
-    """The species of some entries."""
-    counted = entries if table.uncounted is None else entries & ~table.uncounted
-    return list(np.unique(table.species.codes[counted]).tolist())
+def _species_codes(table: Table, is_selected: Array) -> list[int]:
+    """The distinct codes of the species in the selected entries that are counted."""
+    if table.uncounted is not None:
+        is_selected = is_selected & ~table.uncounted
+    return list(np.unique(table.species.codes[is_selected]).tolist())
 
 
-def _joined(table: Table, labels: list[Hashable], latin: bool) -> list[Hashable]:
-    """Each label's species."""
-    below = set() if table.ranks is None else set(_having(table, _steps(table) < 0))
-    return taxa.to_species(labels, latin, below)
+def _species_names(table: Table, labels: list[Hashable], is_latin: bool) -> list[Hashable]:
+    """The species that each label belongs to."""
+    infraspecific = set()
+    if table.ranks is not None:
+        infraspecific = set(_species_codes(table, _relative_ranks(table) < 0))
+    return taxa.to_species(labels, is_latin, infraspecific)
+
+
+def _without_non_species(table: Table, is_latin: bool) -> Table:
+    """Exclude the taxa that are not named to species, by their labels or by their ranks."""
+    labels = table.species.labels.tolist()
+    is_blank = blank_labels(table.species.labels)
+    by_label = taxa.find_non_species(labels, is_latin)
+    by_label |= dict.fromkeys(np.flatnonzero(is_blank).tolist(), "not named to species")
+    is_above_species = _relative_ranks(table) > 0
+    by_rank = dict.fromkeys(_species_codes(table, is_above_species), "ranked above species")
+    for code, reason in sorted((by_rank | by_label).items()):
+        leave_out(["(blank)" if is_blank[code] else labels[code]], reason)
+    return exclude_entries(table, is_above_species | np.isin(table.species.codes, list(by_label)))
 
 
 def _to_species(table: Table, request: Request) -> Table:
-    labels = table.species.labels.tolist()
-    latin = taxa.are_latin(labels) if request.latin is None else request.latin
-    coarse, above = taxa.coarse(labels, latin), _steps(table) > 0
-    blank = blank_labels(table.species.labels)
-    coarse |= dict.fromkeys(np.flatnonzero(blank).tolist(), "not named to species")
-    reasons = dict.fromkeys(_having(table, above), "ranked above species") | coarse
-    for position, why in sorted(reasons.items()):
-        leave_out(["(blank)" if blank[position] else labels[position]], why)
-    table = exclude_entries(table, above | np.isin(table.species.codes, list(coarse)))
+    """Exclude the taxa above species, and merge those below into their species."""
+    is_latin = request.latin
+    if is_latin is None:
+        is_latin = taxa.are_latin(table.species.labels.tolist())
+    table = _without_non_species(table, is_latin)
     written = table.species
     labels = written.labels.tolist()
-    joined = _joined(table, labels, latin)
-    if joined == labels:
+    merged = _species_names(table, labels, is_latin)
+    if merged == labels:
         return table
-    index: pd.Index[Any] = pd.Index(joined, tupleize_cols=False)
+    index: pd.Index[Any] = pd.Index(merged, tupleize_cols=False)
     species: Key = factorize(index, written.labels.name, written.axis).take(written.codes)
     return replace(table, species=species, written=written if len(species) < len(written) else None)
 
 
-def _doubt_taxa(table: Table, labels: list[Hashable]) -> None:
-    latin = taxa.are_latin(labels)
-    coarse = set(taxa.coarse(labels, latin))
+def _warn_of_non_species(table: Table, labels: list[Hashable]) -> None:
+    """Warn of the taxa that ``taxa="species"`` would exclude or merge."""
+    is_latin = taxa.are_latin(labels)
+    non_species = set(taxa.find_non_species(labels, is_latin))
     if table.ranks is not None:
-        coarse |= {i for i in _having(table, _steps(table) > 0) if i < len(labels)}
-    rest = (str(label) for i, label in enumerate(labels) if i not in coarse)
-    if not any(re.search(r"[\s._]|[^\x00-\x7f]", label) for label in rest):
-        return  # A list of families or genera is meant to be one.
-    joined = _joined(table, labels, latin)
-    shared = (
-        pd.Index(joined, tupleize_cols=False).duplicated(keep=False) if joined != labels else ()
-    )
-    parts = [labels[i] for i in np.flatnonzero(shared) if joined[i] != labels[i]]
-    kinds = {
-        "not named to species": [labels[i] for i in sorted(coarse) if not pd.isna(labels[i])],
-        "of a species that is listed again": parts,
-    }
-    if cases := "; ".join(f"{listing(some, 4)}, {why}" for why, some in kinds.items() if some):
+        above_species = _species_codes(table, _relative_ranks(table) > 0)
+        non_species |= {code for code in above_species if code < len(labels)}
+    others = (str(label) for i, label in enumerate(labels) if i not in non_species)
+    if not any(re.search(r"[\s._]|[^\x00-\x7f]", label) for label in others):
+        return  # All are single words, so this is meant to be a list of families or genera.
+
+    cases = []
+    if unnamed := [labels[i] for i in sorted(non_species) if not pd.isna(labels[i])]:
+        cases.append(f"{listing(unnamed, 4)}, not named to species")
+    species = _species_names(table, labels, is_latin)
+    if species != labels:
+        is_repeated = pd.Index(species, tupleize_cols=False).duplicated(keep=False)
+        if parts := [labels[i] for i in np.flatnonzero(is_repeated) if species[i] != labels[i]]:
+            cases.append(f"{listing(parts, 4)}, of a species that is listed again")
+    if cases:
         warn(
             say(
                 "Some taxa were counted as species of their own, which makes false rare ones: {}. "
                 "Say {taxa:species} to count species only, or {} to keep them.",
-                cases,
+                "; ".join(cases),
                 Option("taxa", "as_written"),
             )
         )

@@ -1,8 +1,11 @@
-"""Leave the totals out of a wide table's rows or columns, and name those that are in doubt."""
+"""Find the totals among a wide table's rows or columns, and warn of those that are in doubt.
+
+Each `leave_out_` function reports what it finds as left out, and returns the positions to drop.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -12,298 +15,220 @@ import pandas as pd
 from richness._base.messages import say
 from richness._base.problems import leave_out, show, warn
 from richness._counts.arrays import Array, Matrix, row_blocks
-from richness._tables.cells import holds_text
-from richness._tables.keys import Key, combinations
 from richness._tables.reading import names
-from richness._tables.reading.detection import Detector
-from richness._tables.reading.fields import Field, Fields
 from richness._tables.reading.table_axis import TableAxis, sample_rows
 
-SUM = "the sum of the others"
-LABELLED = "labelled as a total"
+# Reasons for leaving something out.
+SUM_OF_OTHERS = "the sum of the others"
+LABELLED_AS_TOTAL = "labelled as a total"
+
+_SAMPLED_CELLS = 30_000
+_MAX_MARGIN = 15
+"""How many columns at either edge may stand outside a sum."""
 
 
-def descriptions(lines: TableAxis) -> list[int]:
+def leave_out_descriptions(axis: TableAxis) -> list[int]:
     """Leave out rows such as Date or Richness, above or below the species."""
-    size, labels = len(lines.labels), lines.labels
+    size = len(axis.labels)
 
-    def is_margin(line: int) -> bool:
-        return line in lines.mentions or names.is_description(labels[line])
+    def is_margin(position: int) -> bool:
+        return position in axis.total_mentions or names.is_description(axis.labels[position])
 
-    ends = {*takewhile(is_margin, range(size)), *takewhile(is_margin, reversed(range(size)))}
-    found = sorted(
-        ends - {*lines.mentions} - ({0} if size and names.is_units(labels[0]) else set())
-    )
-    if not found or len(ends) == size:
+    margins = {*takewhile(is_margin, range(size)), *takewhile(is_margin, reversed(range(size)))}
+    if len(margins) == size:
         return []
-    message = f"{lines.naming(found)} left out. Rename any that is a species."
-    leave_out(lines.at(found), "describes the samples", message)
+    descriptions = margins - set(axis.total_mentions)
+    if names.is_units(axis.labels[0]):
+        descriptions.discard(0)
+    found = sorted(descriptions)
+    if found:
+        advice = "If this is a species, rename it."
+        if len(found) > 1:
+            advice = "If any of them is a species, rename it."
+        message = f"{axis.subject(found)} left out. {advice}"
+        leave_out(axis.labels_at(found), "describes the samples", message)
     return found
 
 
-def labelled_totals(lines: TableAxis) -> list[int]:
-    """Leave out only what calls itself a total, as a file's reader does before it knows more.
+def leave_out_labelled_totals(axis: TableAxis) -> list[int]:
+    """Leave out only what is labelled as a total, as `read_table` does before it knows more.
 
     One that also adds up needs no warning. Nor does a last one that adds up and has no label.
     """
-    last = [len(lines.labels) - 1] if pd.isna(lines.at([-1])[0]) else []
-    if not (lines.mentions or last) or lines.cells is None:
+    mentions = axis.total_mentions
+    last = len(axis.labels) - 1
+    is_last_blank = pd.isna(axis.labels_at([last])[0])
+    if not (mentions or is_last_blank) or axis.cells is None:
         return []
-    labels = dict(zip(lines.mentions, lines.at(lines.mentions), strict=True))
-    adding = {
-        each.line: labels.get(each.line, "(blank)")
-        for each in find_sums(lines.cells, lines.mentions)
-        if not each.of_species and (each.line in last or names.says_total(labels.get(each.line)))
-    }
-    leave_out(adding.values(), SUM)
-    named = [line for line in labels if line not in adding and names.is_total(labels[line])]
-    return sorted([*adding, *_named_totals(lines, named)])
+    labels = dict(zip(mentions, axis.labels_at(mentions), strict=True))
+    sums = []
+    for found in find_sums(axis.cells, mentions):
+        is_blank = is_last_blank and found.position == last
+        if not found.is_richness and (is_blank or names.may_be_total(labels.get(found.position))):
+            sums.append(found.position)
+    leave_out([labels.get(position, "(blank)") for position in sums], SUM_OF_OTHERS)
+    unconfirmed = [i for i, label in labels.items() if i not in sums and names.is_total(label)]
+    return sorted([*sums, *_leave_out_unconfirmed(axis, unconfirmed)])
 
 
-def _named_totals(lines: TableAxis, named: list[int]) -> list[int]:
-    if not named or len(named) == len(lines.labels):
+def leave_out_totals(axis: TableAxis, all_is_total: bool = True) -> list[int]:
+    """Leave out what adds up like a total, or is labelled as one.
+
+    The label "All" may be a real one. Unless `all_is_total`, it stays if it does not add up.
+    """
+    mentions = axis.total_mentions
+    found = [] if axis.cells is None else find_sums(axis.cells, mentions)
+    sums = [each.position for each in found if each.is_certain and not each.is_richness]
+    if sums:
+        message = f"{axis.subject(sums)} left out as a total: the others add up to it."
+        leave_out(axis.labels_at(sums), SUM_OF_OTHERS, message)
+    richness = [each.position for each in found if each.is_certain and each.is_richness]
+    if richness:
+        message = f"{axis.subject(richness)} left out: it counts the others that are above zero."
+        leave_out(axis.labels_at(richness), "the number of others above zero", message)
+    unconfirmed = []
+    for position, label in zip(mentions, axis.labels_at(mentions), strict=True):
+        if position in sums + richness or (label == "All" and not all_is_total):
+            continue
+        if names.is_total(label) or (axis.are_species and names.is_subtotal(label)):
+            unconfirmed.append(position)
+    unconfirmed = _leave_out_unconfirmed(axis, unconfirmed)
+    warn_of_sums(axis, [each.position for each in found if not each.is_certain])
+    return sorted([*sums, *richness, *unconfirmed])
+
+
+def _leave_out_unconfirmed(axis: TableAxis, positions: list[int]) -> list[int]:
+    """Leave out labelled totals that no sum confirms, unless nothing else would be left."""
+    if not positions or len(positions) == len(axis.labels):
         return []
-    unchecked = "" if lines.cells is None else ", though it is not the sum of the others"
-    message = f"{lines.naming(named)} left out as a total{unchecked}. Rename any that is none."
-    leave_out(lines.at(named), LABELLED, message)
-    return named
+    message = f"{axis.subject(positions)} left out as a total"
+    if axis.cells is not None:
+        message += ", though it is not the sum of the others"
+    if len(positions) == 1:
+        message += ". If it is not a total, rename it."
+    else:
+        message += ". If any of them is not a total, rename it."
+    leave_out(axis.labels_at(positions), LABELLED_AS_TOTAL, message)
+    return positions
 
 
-def along_axis(lines: TableAxis, trust_all: bool = True) -> list[int]:
-    """Leave out the totals. "All" may be a real label, unless it adds up or we `trust_all`."""
-    found = [] if lines.cells is None else find_sums(lines.cells, lines.mentions)
-    adding = [each.line for each in found if each.sure and not each.of_species]
-    if adding:
-        message = f"{lines.naming(adding)} left out as a total: the others add up to it."
-        leave_out(lines.at(adding), SUM, message)
-    counting = [each.line for each in found if each.sure and each.of_species]
-    if counting:
-        message = f"{lines.naming(counting)} left out: it counts the others that are above zero."
-        leave_out(lines.at(counting), "the number of others above zero", message)
-    named = [
-        line
-        for line, label in zip(lines.mentions, lines.at(lines.mentions), strict=True)
-        if line not in adding + counting
-        and (names.is_total(label) or (lines.are_species and names.is_subtotal(label)))
-        and (trust_all or label != "All")
-    ]
-    named = _named_totals(lines, named)
-    warn_of_sums(lines, [each.line for each in found if not each.sure])
-    return sorted([*adding, *counting, *named])
-
-
-def warn_of_sums(lines: TableAxis, found: Sequence[int]) -> None:
-    for line in found:
+def warn_of_sums(axis: TableAxis, positions: Sequence[int]) -> None:
+    """Warn of rows or columns that add up like totals, but are counted."""
+    for position in positions:
         warn(
             say(
                 "The {} {} is the sum of the others, and was counted. If it is a total, leave it "
                 "out with {ignore}.",
-                lines.noun,
-                show(lines.labels[line]),
-                ignore=lines.at([line]),
+                axis.noun,
+                show(axis.labels[position]),
+                ignore=axis.labels_at([position]),
             )
         )
 
 
-_CELLS = 30_000
-_REACH = 15
-"""How many lines at either edge may stand outside a sum."""
-
-
 class Sum(NamedTuple):
-    line: int
-    of_species: bool
-    """Whether it counts those that are above zero, as a column of richness does."""
-    sure: bool
-    """Whether the table is large enough for that to be no accident."""
+    """A column that is the sum of others."""
+
+    position: int
+    is_richness: bool
+    """Whether it counts the others that are above zero, instead of adding up their values."""
+    is_certain: bool
+    """Whether its label, or the size of the table, shows that this is not a coincidence."""
 
 
-def find_sums(cells: Matrix, named: Sequence[int] = ()) -> list[Sum]:
-    """The columns that sum the rest, and `named` ones that sum their neighbours."""
-    n, m = cells.shape
-    if not n or m < 2 or (m < 3 and not named):
+def find_sums(cells: Matrix, labelled: Sequence[int] = ()) -> list[Sum]:
+    """The columns that are the sum of the rest, and `labelled` ones that sum their neighbours.
+
+    A weighted sum over some rows gives each column one number, a checksum. The checksums suggest
+    a few candidates, and only those are compared in every row.
+    """
+    n_rows, n_columns = cells.shape
+    if not n_rows or n_columns < 2 or (n_columns < 3 and not labelled):
         return []
-    values = sample_rows(cells, min(max(_CELLS // m, 2), 40))
-    weights = np.sqrt(np.arange(2, len(values) + 2))  # Unlike rows don't cancel out.
-    own = np.einsum("i,ij->j", weights, values)
+    values = sample_rows(cells, min(max(_SAMPLED_CELLS // n_columns, 2), 40))
+    weights = np.sqrt(np.arange(2, len(values) + 2))  # So that errors in two rows can't cancel.
+    checksums = np.einsum("i,ij->j", weights, values)
     found: dict[int, Sum] = {}
-    for of_species in (False, True):
-        parts = np.einsum("i,ij->j", weights, values > 0) if of_species else own
-        for line, run in _candidates(own, parts, () if of_species else named):
-            if line in found:
-                continue
-            odds = _odds(cells, line, run, of_species)
-            if odds is None:
-                continue
-            size = np.count_nonzero(parts[run])
-            filled = np.count_nonzero(values[:, line])
-            sure = size >= 3 and filled >= 3 and odds >= (1e5 if of_species else 100)
-            likely = not of_species and size >= (2 if filled >= 3 else 4) and odds >= 50
-            if (line in named and not of_species) or sure or likely:
-                found[line] = Sum(line, of_species, sure or line in named)
+
+    for position, parts in _candidates(checksums, checksums, labelled):
+        odds = None if position in found else _odds(cells, position, parts, is_richness=False)
+        if odds is None:
+            continue
+        n_parts = np.count_nonzero(checksums[parts])
+        n_filled = np.count_nonzero(values[:, position])
+        min_parts = 2 if n_filled >= 3 else 4
+        if position in labelled or (n_parts >= 3 and n_filled >= 3 and odds >= 100):
+            found[position] = Sum(position, is_richness=False, is_certain=True)
+        elif n_parts >= min_parts and odds >= 50:
+            found[position] = Sum(position, is_richness=False, is_certain=False)
+
+    if len(values) < 3:  # Too few rows to show that a column is the richness.
+        return list(found.values())
+    presences = np.einsum("i,ij->j", weights, values > 0)
+    for position, parts in _candidates(checksums, presences, labelled=()):
+        odds = None if position in found else _odds(cells, position, parts, is_richness=True)
+        if odds is None or odds < 1e5:
+            continue
+        if np.count_nonzero(presences[parts]) >= 3 and np.count_nonzero(values[:, position]) >= 3:
+            found[position] = Sum(position, is_richness=True, is_certain=True)
     return list(found.values())
 
 
 def _candidates(
-    own: Array, parts: Array, named: Sequence[int]
+    totals: Array, terms: Array, labelled: Sequence[int]
 ) -> Iterator[tuple[int, slice | Array]]:
-    """Lines and runs of lines whose weighted sums agree."""
-    m, running = len(own), np.concatenate([[0], np.cumsum(parts)])
-    if named:
-        rest = np.delete(np.arange(m), named)
-        for line in named:
-            before = max((i for i in named if i < line), default=-1) + 1
-            after = min((i for i in named if i > line), default=m)
-            for run in (slice(before, line), slice(line + 1, after)):
-                if run.start < run.stop and _agree(
-                    running[run.stop] - running[run.start], own[line]
+    """Yield a column and some others, whose checksums in `terms` add up to its own in `totals`."""
+    size = len(totals)
+    cumulative = np.concatenate([[0], np.cumsum(terms)])
+
+    # A labelled column may sum the columns up to the next such one, or all that are unlabelled.
+    if labelled:
+        unlabelled = np.delete(np.arange(size), labelled)
+        for position in labelled:
+            previous = max((i for i in labelled if i < position), default=-1)
+            following = min((i for i in labelled if i > position), default=size)
+            for start, stop in ((previous + 1, position), (position + 1, following)):
+                if start < stop and _is_close(
+                    cumulative[stop] - cumulative[start], totals[position]
                 ):
-                    yield line, run
-            if len(rest) and _agree(parts[rest].sum(), own[line]):
-                yield line, rest
-    for line in np.flatnonzero(_agree(running[-1] - parts, own) & (own > 0))[:2].tolist():
-        yield line, np.delete(np.arange(m), line)
-    reach = min(_REACH, m // 2)
-    starts, stops = np.arange(reach + 1)[:, None], m - np.arange(reach + 1)[None, :]
-    lines = np.unique([*range(reach), *range(m - reach, m), *named])[:, None, None]
-    fits = _agree(running[stops] - running[starts], own[lines]) & (own[lines] > 0)
-    fits &= ((lines < starts) | (lines >= stops)) & (2 * (stops - starts) >= m - 1)
-    for line, start, stop in np.argwhere(fits)[:40].tolist():
-        yield int(lines[line, 0, 0]), slice(start, m - stop)
+                    yield position, slice(start, stop)
+            if len(unlabelled) and _is_close(terms[unlabelled].sum(), totals[position]):
+                yield position, unlabelled
+
+    # Any column may sum all the others.
+    sums_all_others = _is_close(cumulative[-1] - terms, totals) & (totals > 0)
+    for position in np.flatnonzero(sums_all_others)[:2].tolist():
+        yield position, np.delete(np.arange(size), position)
+
+    # A column near an edge may sum the middle of the table. The axes are column, start and stop.
+    margin = min(_MAX_MARGIN, size // 2)
+    positions = np.unique([*range(margin), *range(size - margin, size), *labelled])[:, None, None]
+    starts = np.arange(margin + 1)[:, None]
+    stops = size - np.arange(margin + 1)[None, :]
+    adds_up = _is_close(cumulative[stops] - cumulative[starts], totals[positions])
+    is_outside = (positions < starts) | (positions >= stops)
+    spans_half = 2 * (stops - starts) >= size - 1
+    fits = adds_up & (totals[positions] > 0) & is_outside & spans_half
+    for i, start, from_end in np.argwhere(fits)[:40].tolist():
+        yield int(positions[i, 0, 0]), slice(start, size - from_end)
 
 
-def _agree(these: Array | float, those: Array | float) -> Array:
-    return np.asarray(np.abs(these - those) <= 1e-9 * np.abs(those))
+def _is_close(values: Array | float, expected: Array | float) -> Array:
+    return np.asarray(np.abs(values - expected) <= 1e-9 * np.abs(expected))
 
 
-def _odds(cells: Matrix, line: int, run: slice | Array, of_species: bool) -> float | None:
-    """If the line is that sum in every row, roughly the odds against an accident."""
+def _odds(cells: Matrix, position: int, parts: slice | Array, is_richness: bool) -> float | None:
+    """Roughly the odds that a column is not the sum of `parts` by chance. None if it differs."""
     log_odds = 0.0
-    for block in row_blocks(cells):
-        part: Any = cells[block]
-        own = sample_rows(part, part.shape[0], slice(line, line + 1))[:, 0]
-        if isinstance(part, np.ndarray):
-            part = sample_rows(part, len(part))
-        total = (part[:, run] > 0 if of_species else part[:, run]).sum(axis=1)
-        if not _agree(total, own).all():
+    for rows in row_blocks(cells):
+        block: Any = cells[rows]
+        column = sample_rows(block, block.shape[0], slice(position, position + 1))[:, 0]
+        if isinstance(block, np.ndarray):
+            block = sample_rows(block, len(block))
+        terms = block[:, parts] > 0 if is_richness else block[:, parts]
+        if not _is_close(terms.sum(axis=1), column).all():
             return None
-        log_odds += np.log1p(np.abs(own) * (1 if (own % 1 == 0).all() else 100)).sum()
+        # A value is matched by chance about once in as many times as there are smaller values.
+        values_per_unit = 1 if (column % 1 == 0).all() else 100
+        log_odds += np.log1p(np.abs(column) * values_per_unit).sum()
     return float(np.exp(min(log_odds, 50)))
-
-
-_PROBED = 2_000
-_SEARCHED = 200_000
-"""Among more records, a total must be labelled as one."""
-
-
-def mentions(fields: Fields, source: Field) -> dict[Hashable, Array]:
-    """Each label that speaks of a total, and its rows. Of many rows, the ends and a spread tell."""
-    index = fields.frame.index
-    if isinstance(index, pd.MultiIndex) and not source.is_column and source.position >= 0:
-        probe = index.levels[source.position].array
-    else:
-        probe = fields.values(source).array
-    if not holds_text(probe.dtype):
-        return {}
-    if len(probe) > _PROBED:
-        spread = np.linspace(0, len(probe) - 1, _PROBED // 4).astype(int)
-        probe = probe.take(np.concatenate([np.arange(20), spread, np.arange(-20, 0) + len(probe)]))
-    labels = np.asarray(probe, object).tolist()
-    found = dict.fromkeys(labels[i] for i in names.mentioning_totals(labels))
-    rows = {label: np.flatnonzero(fields.values(source).isin([label])) for label in found}
-    return {label: at for label, at in rows.items() if 0 < len(at) < len(index)}
-
-
-def labelled_rows(fields: Fields, sources: Iterable[Field]) -> dict[int, Hashable]:
-    """The same, as the label of each such row."""
-    return {
-        row: label
-        for source in sources
-        for label, rows in mentions(fields, source).items()
-        for row in rows.tolist()
-    }
-
-
-def of_records(
-    reader: Detector,
-    species: list[Field],
-    key: Callable[[], Key],
-    counts: Callable[[], Array],
-    labelled_only: bool,
-) -> Array:
-    """Leave out the records that are margins, such as those of a stacked pivot table."""
-    fields = reader.fields
-    telling = [*species, *fields.levels("index"), *reader.samples]
-    telling += fields.named(names.is_place, "index")
-    texts = [fields.column(i) for i in reader.sorted_columns(species).text[:30]]
-    found = {
-        source: mentions(fields, source)
-        for source in dict.fromkeys([*telling, *reader.keys, *texts])
-        if source.side == "index" and not (source.is_column and source.position in fields.aside)
-    }
-    is_pivot = any("All" in found.get(source, ()) for source in species)
-    gone = [np.empty(0, np.intp)]
-    for source, labelled in found.items():
-        for label, rows in labelled.items():
-            is_exact = names.is_total(label) or (source in species and names.is_subtotal(label))
-            is_pooled = source in telling and source not in reader.keys
-            adds_up = _adds_up(counts(), rows, None if source in species else key())
-            if labelled_only and not (names.says_total(label) if adds_up else is_exact):
-                continue
-            if adds_up or (is_exact and (is_pivot or (is_pooled and label != "All"))):
-                rows_were = "row {} was" if len(rows) == 1 else "rows {} were"
-                message = f"The {rows_were.format(show(label))} left out as a total. "
-                message += "Drop or rename any that is none."
-                is_plain = labelled_only and adds_up and len(rows) == 1
-                leave_out([label], SUM if adds_up else LABELLED, "" if is_plain else message)
-                gone.append(rows)
-            elif is_exact and is_pooled and not labelled_only:
-                warn(
-                    say(
-                        "The records of {} were counted, since the others don't add up to them. "
-                        "Drop them if they are a summary.",
-                        show(label),
-                    )
-                )
-    if not labelled_only and len(fields.frame) <= _SEARCHED:
-        sources = [source for source in dict.fromkeys([*telling, *reader.keys]) if source in found]
-        gone += _unlabelled(reader, sources, species, counts, np.concatenate(gone))
-    return np.unique(np.concatenate(gone))
-
-
-def _unlabelled(
-    reader: Detector,
-    sources: list[Field],
-    species: list[Field],
-    counts: Callable[[], Array],
-    known: Array,
-) -> Iterator[Array]:
-    """The rows of a first or last label that is the sum of the others, whatever the other keys."""
-    index = reader.fields.frame.index
-    sources = [source for source in sources if source.is_column or index.nlevels > 1]
-    if len(sources) < 2 or (values := counts()).max(initial=0) <= 1 or values.sum() % 2:
-        return
-    for source in (each for each in sources if each not in reader.keys):
-        key = reader.key(source)
-        for code in dict.fromkeys(key.codes[[-1, 0]].tolist()):
-            own = key.codes == code
-            if len(key) < 4 - (source not in species) or 2 * values[own].sum() != values.sum():
-                continue
-            cell, _ = combinations((reader.key(s) for s in sources if s != source), len(own))
-            agrees = not np.bincount(cell, np.where(own, values, -values)).any()
-            is_sure = np.count_nonzero(values[own]) >= 3 and np.log1p(values[own]).sum() > 7
-            if agrees and is_sure and not np.isin(np.flatnonzero(own), known).all():
-                label = key.labels[code]
-                message = f"The rows {show(label)} were left out as a total: the others add up."
-                leave_out([label], SUM, message)
-                yield np.flatnonzero(own)
-
-
-def _adds_up(counts: Array, rows: Array, species: Key | None) -> bool:
-    """For each species or, without their key, in all."""
-    signed = -counts
-    signed[rows] *= -1
-    if (signed < 0).sum() < max(int((signed > 0).sum()) + 1, 3) or not (counts > 1).any():
-        return False
-    left = signed.sum() if species is None else np.bincount(species.codes, signed)
-    return bool(np.allclose(left, 0, atol=1e-9 * counts.max()))

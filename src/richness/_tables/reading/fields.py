@@ -1,4 +1,4 @@
-"""The named things that label a DataFrame's rows and columns."""
+"""Look up a DataFrame's fields: its columns, and the levels of its two axes."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ Side: TypeAlias = Literal["index", "columns"]
 SIDES: tuple[Side, Side] = ("index", "columns")
 
 
-def other(side: Side) -> Side:
+def other_side(side: Side) -> Side:
     return "columns" if side == "index" else "index"
 
 
@@ -32,41 +32,59 @@ class Field:
     side: Side
     """The axis whose positions it labels: the index, for a column."""
     position: int
-    """Among the columns or the levels. Below zero for a key that was given from outside."""
+    """Its position among the columns or the levels. Negative for a key from outside the frame."""
     is_column: bool = False
 
 
 class Fields:
+    """The fields of one DataFrame, and any keys that were given from outside it."""
+
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
         self.column_names = _column_names(frame.columns)
-        self.notable = [i for i in names.find_known(self.column_names) if self._fits_its_name(i)]
-        """The columns whose names could mean something."""
-        self.aside: set[int] = set()
-        """The columns that are left out before the layout is told."""
+        self.known_columns = [
+            i for i in names.find_known(self.column_names) if self._do_values_fit_name(i)
+        ]
+        """The positions of the columns whose names could mean something."""
+        self.excluded: set[int] = set()
+        """The positions of the columns that are left out before the layout is detected."""
         self._outside: dict[Field, Key] = {}
-        self._positions: dict[Hashable, list[int]] = defaultdict(list)
-        for position, name in enumerate(self.column_names):
-            self._positions[name].append(position)
+        self._distinct_names = set(self.column_names)
+        self._levels = {
+            side: [Field(name, side, i) for i, name in enumerate(self.axis(side).names)]
+            for side in SIDES
+        }
 
-    def _fits_its_name(self, position: int) -> bool:
-        """A word of another language may be a species' code, and "nombre" a name or a number."""
+    def _do_values_fit_name(self, position: int) -> bool:
+        """Whether a heading in another language has its usual meaning, judging by the values.
+
+        "ART" may be a species' code, and "nombre" may mean a name or a number.
+        """
         name = self.column_names[position]
         if not names.is_foreign(name):
             return True
         column = self.frame.iloc[:, position]
-        if not holds_numbers(column.dtype):
-            is_text = pd.to_numeric(column.iloc[:100], errors="coerce").isna().all()
-            return not (names.is_count(name) and is_text and len(column))
-        return not (names.may_be_code(name) and (names.is_species(name) or (column == 0).any()))
+        if holds_numbers(column.dtype):
+            is_code = names.may_be_code(name) and (names.is_species(name) or (column == 0).any())
+            return not is_code
+        if not names.is_count(name) or column.empty:
+            return True
+        return bool(pd.to_numeric(column.iloc[:100], errors="coerce").notna().any())
 
     def named(self, test: Callable[[Hashable], bool], side: Side) -> list[Field]:
-        """The levels and columns that label `side` and whose names pass `test`, English first."""
-        found = [level for level in self.levels(side) if test(level.name)]
+        """The fields of `side` whose names pass `test`. If any name is English, only those."""
+        found = [level for level in self._levels[side] if test(level.name)]
         if side == "index":
-            columns = (self.column(i) for i in self.notable if i not in self.aside)
+            columns = (self.column(i) for i in self.known_columns if i not in self.excluded)
             found += [column for column in columns if test(column.name)]
         return [each for each in found if not names.is_foreign(each.name)] or found
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, list[int]]:
+        positions = defaultdict(list)
+        for position, name in enumerate(self.column_names):
+            positions[name].append(position)
+        return positions
 
     @cached_property
     def by_name(self) -> dict[Hashable, Field]:
@@ -85,15 +103,17 @@ class Fields:
         return self.frame.index if side == "index" else self.frame.columns
 
     def levels(self, side: Side) -> list[Field]:
-        return [Field(name, side, i) for i, name in enumerate(self.axis(side).names)]
+        return list(self._levels[side])
 
     def column(self, position: int) -> Field:
         return Field(self.column_names[position], "index", position, is_column=True)
 
     def column_positions(self, name: Hashable) -> list[int]:
-        return self._positions.get(name, [])
+        # Testing first spares a wide table the lookup, if it is only asked for absent names.
+        return self._positions[name] if name in self._distinct_names else []
 
     def find(self, name: Hashable) -> Field | None:
+        """The column or else the level of this name, or None. Raises if columns share the name."""
         positions = self.column_positions(name)
         if len(positions) > 1:
             raise TableError(f"{len(positions)} columns are named {show(name)}. Rename them.")
@@ -103,6 +123,7 @@ class Fields:
         return next((level for level in levels if name is not None and level.name == name), None)
 
     def require(self, name: Hashable, argument: str) -> Field:
+        """Find the field that the user has named in `argument`, or raise."""
         found = self.find(name)
         if found is None:
             raise self.not_found([name], argument)
@@ -119,11 +140,12 @@ class Fields:
         )
 
     def unused_name(self, name: str) -> str:
-        """For a key from outside that has none."""
-        return name + "_" * sum(str(field.name).rstrip("_") == name for field in self._outside)
+        """A name for an unnamed key from outside: `name`, then `name_`, and so on."""
+        n_used = sum(str(field.name).rstrip("_") == name for field in self._outside)
+        return name + "_" * n_used
 
     def add(self, key: Key, side: Side) -> Field:
-        """Take in labels that the frame does not hold itself."""
+        """Add a key from outside the frame as a field."""
         field = Field(key.labels.name, side, -1 - len(self._outside))
         self._outside[field] = key
         return field

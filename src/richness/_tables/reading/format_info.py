@@ -1,7 +1,7 @@
-"""What a file's format says about its table. It travels in `attrs`, from the reader to the reading.
+"""What a file's format says about its table, which `read_table` passes to the accessors in `attrs`.
 
-Each fact names its columns, and holds only while the table has them, so none goes stale in a chain.
-What the user declares comes first.
+Each entry names its columns, and applies only while the table has them, so that it can't go stale
+in a chain of pandas calls. What the user declares takes precedence.
 """
 
 from __future__ import annotations
@@ -14,85 +14,111 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import Remark, TableError, refusal, warn
-from richness._tables.reading.layout import EACH_SAMPLE, Request, is_list, is_word
+from richness._tables.reading.layout import EACH_SAMPLE, Layout, Request, is_list, is_word
 
-_KEY = "richness"
+_ATTRS_KEY = "richness"
 
 
 @dataclass(frozen=True)
 class FormatInfo:
-    """Only text, since Parquet saves `attrs` as JSON."""
+    """It holds only JSON values, since Parquet saves `attrs` as JSON, under these names."""
 
     format: str = ""
-    """Its name, and how it is taken."""
+    """The format's name, and how it is read."""
     left_out: dict[str, str] = field(default_factory=dict)
+    """What `read_table` left out, and why."""
     species: str | None = None
+    """The column of species."""
     accepted: str | None = None
     """The column of species for ``taxa="species"``."""
     count: str | bool | None = None
+    """The column of counts, or False if each row is one individual."""
     sample: str | None = None
+    """The column that identifies a sample."""
     choice: str = ""
-    """A doubt about the species, unless the user names them."""
+    """A warning about the choice of `species`, which is given unless the user names them."""
     uncounted: str | None = None
     """A column that marks the records that are only presences."""
     flags: dict[str, str] = field(default_factory=dict)
-    """Columns that mark records in doubt, and why."""
+    """Columns that mark doubtful records, each with words that follow "12 of the records"."""
     apart: str | None = None
-    """The key of assemblages that must not be pooled unasked."""
+    """The key of assemblages that are not pooled unless the user groups by something else."""
     unmatched: bool = False
     """Whether their species have no names, and so can't be pooled or shared at all."""
     may_start_with_units: bool = False
+    """Whether the first row could be the number of samples, though it was read as a species."""
 
     def remarks(self) -> list[Remark]:
         return [Remark("", tuple(self.left_out.items()))] if self.left_out else []
 
 
-def attach(table: pd.DataFrame, **facts: Any) -> pd.DataFrame:
-    stated = asdict(replace(from_attrs(table), **facts)).items()
-    if kept := {name: value for name, value in stated if value != getattr(FormatInfo(), name)}:
-        table.attrs[_KEY] = kept
+def attach(table: pd.DataFrame, **entries: Any) -> pd.DataFrame:
+    """Update the table's `FormatInfo` in place, and return the table. Defaults are not stored."""
+    info = asdict(replace(from_attrs(table), **entries))
+    defaults = asdict(FormatInfo())
+    if stored := {name: value for name, value in info.items() if value != defaults[name]}:
+        table.attrs[_ATTRS_KEY] = stored
     return table
 
 
 def from_attrs(table: object) -> FormatInfo:
-    stated = table.attrs.get(_KEY) if isinstance(table, pd.DataFrame | pd.Series) else None
-    known = stated.keys() & FormatInfo.__dataclass_fields__ if isinstance(stated, dict) else ()
-    return FormatInfo(**{name: stated[name] for name in known})  # type: ignore[index]
+    """The `FormatInfo` of a pandas object, or an empty one if there is none."""
+    stored = table.attrs.get(_ATTRS_KEY) if isinstance(table, pd.DataFrame | pd.Series) else None
+    if not isinstance(stored, dict):
+        return FormatInfo()
+    known = FormatInfo.__dataclass_fields__
+    return FormatInfo(**{name: value for name, value in stored.items() if name in known})
 
 
 def apply_to_request(frame: pd.DataFrame, request: Request, grouped: Sequence[Hashable]) -> Request:
-    """The request, with what the user left open filled in. Also names the format's doubts."""
-    if _KEY not in frame.attrs or request.in_parts or is_list(request.layout.species):
+    """Fill in what the user left open from the format, and give the format's warnings.
+
+    `grouped` names the keys of the GroupBy that the frame comes from, if any.
+    """
+    if _ATTRS_KEY not in frame.attrs or request.in_parts or is_list(request.layout.species):
         return request
-    facts, layout = from_attrs(frame), request.layout
+    info = from_attrs(frame)
+    request = replace(request, layout=_complete_layout(frame, info, request.layout))
+    _warn_of_flagged_records(frame, info, request)
+    _check_possible_units(info, request)
+    return _keep_assemblages_apart(frame, info, request, grouped)
 
-    def has(name: object) -> bool:
-        return isinstance(name, str) and name in frame.columns
 
-    if layout.species is None and has(facts.species):
-        is_accepted = layout.taxa == "species" and has(facts.accepted)
-        layout = replace(layout, species=facts.accepted if is_accepted else facts.species)
-        if facts.choice and not is_accepted:
-            warn(say("{} Confirm that with {species}.", facts.choice, species=facts.species))
-    if layout.count is None and (facts.count is False or has(facts.count)):
-        layout = replace(layout, count=facts.count)
-    if layout.sample is None and has(facts.sample):
-        layout = replace(layout, sample=facts.sample)
-    flags = dict(facts.flags)
-    if facts.uncounted and request.kind != "incidence" and is_word(layout.count, str(facts.count)):
-        flags[facts.uncounted] = (
+def _has_column(frame: pd.DataFrame, name: object) -> bool:
+    return isinstance(name, str) and name in frame.columns
+
+
+def _complete_layout(frame: pd.DataFrame, info: FormatInfo, layout: Layout) -> Layout:
+    if layout.species is None and _has_column(frame, info.species):
+        if layout.taxa == "species" and _has_column(frame, info.accepted):
+            layout = replace(layout, species=info.accepted)
+        else:
+            layout = replace(layout, species=info.species)
+            if info.choice:
+                warn(say("{} Confirm that with {species}.", info.choice, species=info.species))
+    if layout.count is None and (info.count is False or _has_column(frame, info.count)):
+        layout = replace(layout, count=info.count)
+    if layout.sample is None and _has_column(frame, info.sample):
+        layout = replace(layout, sample=info.sample)
+    return layout
+
+
+def _warn_of_flagged_records(frame: pd.DataFrame, info: FormatInfo, request: Request) -> None:
+    flags = dict(info.flags)
+    uses_counts = request.kind != "incidence" and is_word(request.layout.count, str(info.count))
+    if info.uncounted and uses_counts:
+        flags[info.uncounted] = (
             "have no number of individuals, and were counted as 1 each. That makes false "
             "singletons, so prefer incidence methods"
         )
-    for name, why in flags.items():
-        if has(name) and (marked := int(frame[name].eq(True).sum())):
-            warn(f"{marked:,} of the records {why}. The column {name!r} marks them.")
-    _doubt_units(facts, request)
-    return _kept_apart(frame, facts, replace(request, layout=layout), grouped)
+    for name, problem in flags.items():
+        if _has_column(frame, name) and (n_flagged := int(frame[name].eq(True).sum())):
+            warn(f"{n_flagged:,} of the records {problem}. The column {name!r} marks them.")
 
 
-def _doubt_units(facts: FormatInfo, request: Request) -> None:
-    if not facts.may_start_with_units or request.layout.units is not None:
+def _check_possible_units(info: FormatInfo, request: Request) -> None:
+    """Raise or warn if the first row could be the number of samples, and nothing settles that."""
+    if not info.may_start_with_units or request.layout.units is not None:
         return
     if request.kind == "incidence":
         raise refusal(
@@ -108,18 +134,21 @@ def _doubt_units(facts: FormatInfo, request: Request) -> None:
         )
 
 
-def _kept_apart(
-    frame: pd.DataFrame, facts: FormatInfo, request: Request, grouped: Sequence[Hashable]
+def _keep_assemblages_apart(
+    frame: pd.DataFrame, info: FormatInfo, request: Request, grouped: Sequence[Hashable]
 ) -> Request:
-    is_columns = facts.apart == EACH_SAMPLE
-    if not (frame.shape[1] > 1 if is_columns else facts.apart and facts.apart in frame.columns):
+    """Add the file's own key of assemblages to `by`, where pooling them would be wrong."""
+    key = info.apart
+    are_columns = key == EACH_SAMPLE
+    has_assemblages = frame.shape[1] > 1 if are_columns else _has_column(frame, key)
+    if not key or not has_assemblages:
         return request
-    compared = [facts.apart] if request.between == [] and is_columns else request.between or ()
-    if facts.unmatched and any(is_word(key, str(facts.apart)) for key in compared):
+    compares_columns = are_columns and request.between == []
+    is_compared = compares_columns or any(is_word(each, key) for each in request.between or ())
+    if is_compared and info.unmatched:
         raise TableError("The file does not name its species, so it can't tell which are shared.")
-    keys = [*request.by, *compared, *grouped]
-    if any(is_word(key, str(facts.apart)) for key in keys):
+    if is_compared or any(is_word(each, key) for each in (*request.by, *grouped)):
         return request
-    if facts.unmatched or not (request.by or grouped):
-        return replace(request, by=[facts.apart, *request.by])
+    if info.unmatched or not (request.by or grouped):
+        return replace(request, by=[key, *request.by])
     return request

@@ -54,8 +54,8 @@ TIME = _words(
     "jaar maand seizoen",
     "年 年份 月 月份 日期 季节 季節",
 )
-"""Without the words for a day, which also name a tag and a diameter."""
-CIRCUMSTANCES = GENUS | _words(
+"""The words for a day are not here, since "tag" and "dia" also mean a tag and a diameter."""
+DESCRIPTORS = GENUS | _words(
     "ano anio mes dia fecha hora horas altitud latitud longitud profundidad temperatura esfuerzo",
     "tratamiento clase orden familia observador",
     "profundidade esforco tratamento ordem",
@@ -75,7 +75,7 @@ TOTAL = _words(
     "totalt",  # Scandinavian.
 )
 MAYBE_TOTAL = _words("suma", "soma", "somme")
-"""These name places too."""
+"""These words for a sum are also the names of places."""
 NOT_LATIN = _words(
     "blanca negra roja amarilla parda morada chica pequena",
     "branca preta vermelha amarela cinza pintada",

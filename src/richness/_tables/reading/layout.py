@@ -1,4 +1,4 @@
-"""What the user says about a table, and what a method asks of it."""
+"""The `Layout` that the user declares for a table, and the `Request` that an analysis makes."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ class Layout:
     missing: Missing = "raise"
     ignore: Names = None
     taxa: Taxa | None = None
-    """None reads them as written, and warns of any that are no species."""
+    """None reads the labels as written, and warns of any that are not species."""
     singletons: SingletonsAre = "observed"
 
     def __post_init__(self) -> None:
@@ -76,19 +76,18 @@ class Layout:
 
     @property
     def ignored(self) -> list[Hashable]:
-        several = isinstance(self.ignore, tuple | frozenset | pd.Series)
-        return list(self.ignore) if several else as_list(self.ignore)  # type: ignore[arg-type]
+        """The names in `ignore`. Here a tuple holds several names."""
+        if isinstance(self.ignore, tuple | frozenset | pd.Series):
+            return list(self.ignore)
+        return as_list(self.ignore)
 
     def kind(self, takes: Sequence[Data]) -> Data | None:
-        """The kind of data to read for a method that `takes` these, or None if the cells tell."""
+        """The kind of data to read for a method that `takes` these. None if the cells decide."""
         if self.data == "incidence_frequency" and self.units is None:
             raise refusal("Incidence frequencies need {units}, the number of samples taken.")
         if self.singletons == "estimated":
-            if (
-                "abundance" not in takes
-                or self.data not in (None, "abundance")
-                or self.units is not None
-            ):
+            is_incidence = self.data not in (None, "abundance") or self.units is not None
+            if is_incidence or "abundance" not in takes:
                 raise refusal("{singletons:estimated} is for abundance data and their methods.")
             return "abundance"
         if self.data is None:
@@ -118,10 +117,10 @@ class Request:
 
     layout: Layout
     kind: Data | None
-    """None if the cells are to tell."""
+    """The kind of data, or None if it is to be detected from the cells."""
     by: list[Grouper]
     between: list[Grouper] | None = None
-    """The keys to compare: None if nothing is compared, and empty if the table is to tell."""
+    """The keys to compare: None if nothing is compared, and empty for the table's samples."""
     keeps_samples: bool = False
     """Whether the counts of each sample are wanted beside the totals."""
     keeps_labels: bool = False
@@ -150,6 +149,7 @@ class Request:
 
 
 def is_word(value: object, word: str) -> bool:
+    """Whether `value` is this text. Unlike `==`, that is safe if the value is an array."""
     return isinstance(value, str) and value == word
 
 
@@ -170,6 +170,7 @@ def is_list(names: object) -> bool:
 
 
 def as_list(names: Any) -> list[Any]:
+    """An argument's names as a list, which is empty for None and False."""
     if names is None or names is False:
         return []
     return list(names) if is_list(names) else [names]

@@ -1,4 +1,4 @@
-"""How a table was read, as a value."""
+"""The `Reading`, which reports how a table was read, and its text."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from richness._counts.arrays import Data
 
 NOT_NEEDED = "not needed"
 SINGLETONS_REPLACED = "replaced by an estimate"
-"""Two reasons for leaving something out that are no choice about the species."""
+"""Two reasons for leaving something out that involve no decision about the species."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,11 +66,9 @@ def lines(reading: Reading) -> list[str]:
     samples = "not told apart"
     if reading.n_samples is not None:
         samples = f"{reading.n_samples:,}, {reading.samples_in}"
-    found = []
-    if reading.format:
-        found.append(f"Format: {reading.format}.")
+    format_lines = [f"Format: {reading.format}."] if reading.format else []
     return [
-        *found,
+        *format_lines,
         f"{form} of {reading.data} data, in {plural(reading.n_assemblages, 'assemblage')}.",
         f"Species: {reading.n_species:,}, {reading.species_in}.",
         f"Counts: {reading.counts_in}.",
@@ -97,4 +95,5 @@ def left_out_of(remarks: Iterable[Remark]) -> dict[Hashable, str]:
 
 
 def doubts_of(remarks: Iterable[Remark]) -> tuple[str, ...]:
+    """The distinct messages of the remarks that leave nothing out."""
     return tuple(dict.fromkeys(remark.message for remark in remarks if not remark.left_out))

@@ -1,4 +1,4 @@
-"""Labels that differ only in case, width or spacing."""
+"""Warn of labels that differ only in case, in spacing or in the width of their characters."""
 
 from __future__ import annotations
 
@@ -18,27 +18,33 @@ _SPACING = re.compile(r"(?<!\d)[^\S\n]+|[^\S\n]+(?!\d)")
 """A space between two numbers stays: "1 12" is not "11 2"."""
 
 
-def _alike(labels: Sequence[Hashable]) -> list[list[str]]:
+def _group_variants(labels: Sequence[Hashable]) -> list[list[str]]:
+    """The groups of labels that are spellings of one. All are folded at once, a line each."""
     if names.are_serial(labels):
         return []
     texts = [label for label in labels if isinstance(label, str)]
-    text = "\n".join(label.replace("\n", " ") for label in texts)
-    text = unicodedata.normalize("NFKC", text).casefold().replace("_", " ")
-    if len(set("".join(text.replace("\n", "\0").split()).split("\0"))) >= len(set(texts)):
+    folded = "\n".join(text.replace("\n", " ") for text in texts)
+    folded = unicodedata.normalize("NFKC", folded).casefold().replace("_", " ")
+    # A quick test first: labels that differ even without any spaces are not variants.
+    without_spaces = "".join(folded.replace("\n", "\0").split()).split("\0")
+    if len(set(without_spaces)) >= len(set(texts)):
         return []
-    spellings = defaultdict(list)
-    for label, folded in dict(zip(texts, _SPACING.sub("", text).split("\n"), strict=True)).items():
-        spellings[folded].append(label)
-    return [each for folded, each in spellings.items() if folded and len(each) > 1]
+    key_of = dict(zip(texts, _SPACING.sub("", folded).split("\n"), strict=True))
+    groups = defaultdict(list)
+    for text, key in key_of.items():
+        groups[key].append(text)
+    return [variants for key, variants in groups.items() if key and len(variants) > 1]
 
 
-def _cases(labels: Sequence[Hashable]) -> str:
-    alike = _alike(labels)
-    return first_few((" and ".join(map(show, each)) for each in alike), len(alike), "; ")
+def _describe_variants(labels: Sequence[Hashable]) -> str:
+    """The first few groups of variants, or empty text if there are none."""
+    groups = _group_variants(labels)
+    return first_few((" and ".join(map(show, group)) for group in groups), len(groups), "; ")
 
 
 def check_species(labels: Sequence[Hashable]) -> None:
-    if cases := _cases(labels):
+    """Warn of variants among the species' names."""
+    if cases := _describe_variants(labels):
         warn(
             f"Some names differ only in case or spacing: {cases}. Each counts as a species of "
             "its own, which makes false singletons. Correct them if they are one."
@@ -46,9 +52,10 @@ def check_species(labels: Sequence[Hashable]) -> None:
 
 
 def check_places(labels: pd.Index[Any]) -> None:
-    """The same for the distinct labels of samples, sites and other keys."""
-    for level in labels.levels if isinstance(labels, pd.MultiIndex) else [labels]:
-        if holds_text(level.dtype) and (cases := _cases(level.tolist())):
+    """Warn of variants among the distinct labels of samples, sites and other keys."""
+    levels = labels.levels if isinstance(labels, pd.MultiIndex) else [labels]
+    for level in levels:
+        if holds_text(level.dtype) and (cases := _describe_variants(level.tolist())):
             where = "" if level.name is None else f" in {show(level.name)}"
             warn(
                 f"Some labels{where} differ only in case or spacing: {cases}. Each counts as a "

@@ -72,7 +72,7 @@ def outcome(path):
 def test_both_ways_agree(name, tmp_path, monkeypatch):
     (path := tmp_path / "table.csv").write_bytes((REGULAR | IRREGULAR)[name].encode())
     slowly = outcome(path)
-    monkeypatch.setattr(delimited, "QUICK_FROM", 0)
+    monkeypatch.setattr(delimited, "LARGE_FILE_BYTES", 0)
     if name in REGULAR and name != "late thousands":
-        monkeypatch.delattr(delimited, "of_grid")
+        monkeypatch.delattr(delimited, "grid_to_frame")
     pd.testing.assert_frame_equal(outcome(path), slowly)
