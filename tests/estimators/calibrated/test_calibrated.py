@@ -53,18 +53,16 @@ def test_count_quantiles(size, odds):
 
 
 @pytest.mark.parametrize("units", [None, 20])
-def test_it_closes_on_the_observed_count_at_a_census(units):
-    shares = [0.1, 0.5, 0.9, 0.99, 1]
-    one = estimators.calibrated([X] * 5, units, fraction=shares)
+def test_the_interval_shrinks_to_the_observed_count_at_a_census(units):
+    fractions = [0.1, 0.5, 0.9, 0.99, 1]
+    one = estimators.calibrated([X] * 5, units, fraction=fractions)
     pair = shared.calibrated(
-        [X] * 5, [np.roll(np.r_[X[:-9], [0] * 9], 20)] * 5, units, fraction=(shares, shares)
+        [X] * 5, [np.roll(np.r_[X[:-9], [0] * 9], 20)] * 5, units, fraction=(fractions, fractions)
     )
     for result in (one, pair):
         assert (np.diff(result.estimate) < 0).all()
-        assert (result.lower[-1], result.upper[-1], result.se[-1]) == (
-            *[result.observed[-1]] * 2,
-            0,
-        )
+        assert result.lower[-1] == result.upper[-1] == result.observed[-1]
+        assert result.se[-1] == 0
 
 
 def test_levels_nest():
@@ -75,7 +73,7 @@ def test_levels_nest():
         estimators.calibrated(X, level=0.9999)
 
 
-def test_the_answer_is_the_same_in_any_company():
+def test_an_assemblage_does_not_depend_on_the_others():
     alone = estimators.calibrated(X, 20)
     among = estimators.estimate([X[::-1] * 2, X], [45, 20], cutoff=30, rng=5)["calibrated"]
     np.testing.assert_allclose([field[1] for field in among], alone, rtol=1e-5)

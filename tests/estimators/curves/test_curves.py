@@ -172,9 +172,8 @@ def test_standardizing_inverts_the_coverage_curve(coverage, units):
 
 
 def test_the_default_coverage_is_the_least_at_twice_the_size():
-    found = estimators.standardize(
-        [X, np.where(X > 2, X, X + X % 2 * (np.arange(19) < 4))], n_boot=0
-    )
+    fewer_singletons = np.where(np.arange(len(X)) < 4, 2, X)
+    found = estimators.standardize([X, fewer_singletons], n_boot=0)
     n, f0 = 79, 78 / 79 * 9**2 / 8
     np.testing.assert_allclose(found.coverage, 1 - 9 / n * (n * f0 / (n * f0 + 9)) ** (n + 1))
     assert (found.n[0, 0], found.note[0, 0]) == (2 * n, 0)

@@ -46,17 +46,17 @@ def test_observed_diversity_does_not_rise_with_the_order(x, units):
 
 
 @given(counts, st.sampled_from([None, 6]), st.sampled_from([None, 0.8, 1]))
-def test_shares_stay_within_their_range_or_have_a_note(x, units, coverage):
+def test_proportions_stay_within_their_range_or_have_a_note(x, units, coverage):
     with quietly():
         completeness = estimators.completeness(x, units, order=[0, 0.5, 1, 2, 3])
         evenness = estimators.evenness(x, units, order=[0, 0.5, 1, 2], coverage=coverage)
     for found in (completeness, evenness):
-        is_gap = (found.note & (Note.EMPTY | Note.TOO_SMALL)).astype(bool)
-        assert (np.isnan(found.estimate) == is_gap).all()
-        figures = np.array(
-            [0 * found.estimate, found.lower, found.estimate, found.upper, 0 * found.se + 1]
-        )
-        assert (np.diff(figures[:, ~is_gap], axis=0) >= 0).all()
+        is_missing = (found.note & (Note.EMPTY | Note.TOO_SMALL)).astype(bool)
+        assert (np.isnan(found.estimate) == is_missing).all()
+        zeros, ones = np.zeros_like(found.estimate), np.ones_like(found.estimate)
+        figures = np.array([zeros, found.lower, found.estimate, found.upper, ones])
+        assert np.isfinite(found.se[~is_missing]).all()
+        assert (np.diff(figures[:, ~is_missing], axis=0) >= 0).all()
 
 
 def test_completeness_is_the_share_seen_and_the_coverage():

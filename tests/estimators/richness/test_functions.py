@@ -29,7 +29,7 @@ def test_sparse(form):
     np.testing.assert_allclose(estimators.ace(form(COUNTS[0])), estimators.ace(COUNTS[0]))
 
 
-def test_gaps_give_one_warning():
+def test_missing_estimates_give_one_warning():
     with warns(r"2 of 3 .*empty: \[1\]; too_small: \[2\]") as caught:
         result = estimators.chao1([[1, 1, 2, 5], [0, 0, 0, 0], [0, 1, 0, 0]])
     assert len(caught) == 1

@@ -12,7 +12,7 @@ from richness.estimators import Note, shared
 from tests.support import PEERS, pair_counts, quietly, refused, warns
 
 PAIRS = [case for case in PEERS if "y" in case]
-GAPS = Note.EMPTY | Note.TOO_SMALL
+NO_ESTIMATE = Note.EMPTY | Note.TOO_SMALL
 
 
 @pytest.mark.parametrize("case", PAIRS, ids=lambda case: str(case["id"]))
@@ -129,7 +129,7 @@ def test_pairs_without_an_estimate():
     assert result.note.tolist() == [Note.NONE_SHARED, Note.EMPTY, Note.TOO_SMALL]
 
 
-def everything(x, y, units, interval, fraction=(0.3, 0.6)):
+def all_estimates(x, y, units, interval, fraction=(0.3, 0.6)):
     options = {"interval": interval, "n_boot": 20, "fraction": fraction if units else None}
     with quietly():
         return shared.estimate(x, y, units, **options)
@@ -146,8 +146,8 @@ def everything(x, y, units, interval, fraction=(0.3, 0.6)):
     ],
 )
 def test_hard_pairs(x, y, observed, units, interval):
-    back = everything(y, x, units, interval, (0.6, 0.3))
-    for method, result in everything(x, y, units, interval).items():
+    back = all_estimates(y, x, units, interval, (0.6, 0.3))
+    for method, result in all_estimates(x, y, units, interval).items():
         assert observed == result.observed <= result.lower <= result.estimate <= result.upper < 1e4
         assert result[:5] == pytest.approx(back[method][:5])
 
@@ -155,18 +155,19 @@ def test_hard_pairs(x, y, observed, units, interval):
 @given(pair_counts, st.sampled_from([None, (12, 15)]), st.sampled_from(["analytic", "bootstrap"]))
 def test_results_are_symmetric_and_ordered(counts, units, interval):
     x, y = counts
-    back = everything(y, x, units and units[::-1], interval, (0.6, 0.3))
-    for method, result in everything(x, y, units, interval).items():
+    swapped_units = None if units is None else units[::-1]
+    back = all_estimates(y, x, swapped_units, interval, (0.6, 0.3))
+    for method, result in all_estimates(x, y, units, interval).items():
         np.testing.assert_allclose(result[:5], back[method][:5], atol=1e-6)
         assert result.note == back[method].note
-        if not result.note & (GAPS | Note.NONE_SHARED):
+        if not result.note & (NO_ESTIMATE | Note.NONE_SHARED):
             assert result.observed <= result.lower <= result.estimate <= result.upper < math.inf
 
 
 @given(pair_counts, st.sampled_from(["analytic", "bootstrap"]))
 def test_a_census_gives_the_observed_count(counts, interval):
     seen = np.count_nonzero(counts.min(axis=0))
-    for method, result in everything(*counts, 12, interval, 1).items():
+    for method, result in all_estimates(*counts, 12, interval, 1).items():
         if "wor" in method and not result.note & Note.EMPTY:
             assert result[:5] == (seen, seen, 0, seen, seen)
 
@@ -175,9 +176,9 @@ def test_a_census_gives_the_observed_count(counts, interval):
 @pytest.mark.parametrize("units", [None, 30])
 def test_all_pairs_equal_one_at_a_time(units, interval):
     counts = np.random.default_rng(0).poisson(np.linspace(0.1, 6, 30), (18, 30))
-    together = everything(counts[:, None], counts, units, interval)
+    together = all_estimates(counts[:, None], counts, units, interval)
     for i, j in [(0, 1), (17, 3), (5, 5), (8, 16)]:
-        for method, alone in everything(counts[i], counts[j], units, interval).items():
+        for method, alone in all_estimates(counts[i], counts[j], units, interval).items():
             assert [field[i, j] for field in together[method]] == pytest.approx(list(alone))
 
 

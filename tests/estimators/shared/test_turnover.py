@@ -55,7 +55,7 @@ def test_the_figures_agree(counts, design):
 
 
 @given(pair_counts)
-def test_neither_side_comes_first(counts):
+def test_swapping_the_sides_mirrors_the_result(counts):
     with quietly():
         forth, back = shared.turnover(*counts, (12, 30)), shared.turnover(*counts[::-1], (30, 12))
     for name, other in zip(MEASURES, ["kept", "gained", "lost", None, *MEASURES[4:]], strict=True):

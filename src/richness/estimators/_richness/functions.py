@@ -152,11 +152,11 @@ def accumulate(
         - ``n``: The number of individuals or samples taken.
         - ``observed``: The mean number of species seen by then.
         - ``estimate``: The mean estimate, or NaN where `note` says why not.
-        - ``lower``: The lower end of the range of most random orders. It is no interval for the
-          truth.
+        - ``lower``: The lower end of the range that holds most random orders. It is not a
+          confidence limit.
         - ``upper``: The upper end of that range, which closes at the full size, where all
           orders agree.
-        - ``note``: The `Note` flags of most random orders.
+        - ``note``: The `Note` flags that at least half of the random orders have.
 
     Examples
     --------

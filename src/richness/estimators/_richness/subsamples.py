@@ -39,11 +39,11 @@ class Settling(NamedTuple):
     estimate: Array
     """The mean estimate, or NaN where `note` says why not."""
     lower: Array
-    """The lower end of the range of most random orders. It is no interval for the truth."""
+    """The lower end of the range that holds most random orders. It is not a confidence limit."""
     upper: Array
     """The upper end of that range, which closes at the full size, where all orders agree."""
     note: Array
-    """The `Note` flags of most random orders."""
+    """The `Note` flags that at least half of the random orders have."""
 
 
 def check(over: Over | None, sizes: Array | None, options: Options) -> None:
