@@ -15,6 +15,7 @@ from types import ModuleType, SimpleNamespace
 from typing import Any, get_args, get_origin
 
 from richness import estimators
+from richness._analyses import ANALYSES
 from richness._counts.arrays import Data
 from richness.estimators import shared
 from richness.estimators._engine.records import ABUNDANCE, EITHER, INCIDENCE, Estimator
@@ -23,8 +24,14 @@ from richness.estimators._sources import names_cited_in
 from richness.estimators.shared import _methods as shared_methods
 from tools import docstrings
 
+
+def _texts(analysis: str) -> dict[str, str]:
+    """The descriptions of the options that an analysis words in its own way."""
+    return docstrings.of_options(ANALYSES[analysis].options)
+
+
 # Arrays hold no samples, keys or labels, so some parameters mean less than in the accessors.
-_CURVES = docstrings.CURVES | {
+_CURVES = _texts("curve") | {
     "interval": 'Where the standard error comes from. ``"analytic"`` takes individuals or '
     'detections as independent. ``"bootstrap"`` is the published method, whose intervals are too '
     "narrow.",
@@ -59,7 +66,7 @@ HAND_WRITTEN = [
     HandWritten(
         estimators.accumulate,
         docstrings.RICHNESS_SYMBOLS,
-        docstrings.ACCUMULATE,
+        _texts("accumulate"),
         returns="The keys are the methods' names.",
     ),
     HandWritten(estimators.summary, docstrings.RICHNESS_SYMBOLS),
@@ -73,12 +80,12 @@ HAND_WRITTEN = [
     HandWritten(estimators.standardize, docstrings.CURVE_SYMBOLS, _CURVES),
     HandWritten(estimators.hill, docstrings.CURVE_SYMBOLS, _CURVES),
     HandWritten(estimators.completeness, docstrings.CURVE_SYMBOLS, _CURVES),
-    HandWritten(estimators.evenness, docstrings.CURVE_SYMBOLS, docstrings.EVENNESS | _CURVES),
+    HandWritten(estimators.evenness, docstrings.CURVE_SYMBOLS, _texts("evenness") | _CURVES),
     HandWritten(
         estimators.compare,
         docstrings.CURVE_SYMBOLS,
         {
-            **docstrings.COMPARE,
+            **_texts("compare"),
             **_PAIRS,
             "y": "Each species' count in the other. They need not be the same species. The "
             "leading shapes broadcast.",
@@ -99,13 +106,13 @@ HAND_WRITTEN = [
     HandWritten(
         shared.similarity,
         docstrings.SHARED_SYMBOLS | {"k1 k2": "each side's (n − 1)/n for n {effort}"},
-        _PAIRS | docstrings.SIMILARITY,
+        _PAIRS | _texts("similarity"),
         returns="The keys are `jaccard`, `sorensen`, `chao_jaccard`, `chao_sorensen` and, for "
         "abundance data, `morisita`.",
     ),
     HandWritten(
         shared.turnover,
-        {"kept lost gained": "the species present in both, in `x` alone, and in `y` alone"},
+        {"kept lost gained": "the species in both, in the first alone, and in the second alone"},
         _PAIRS,
         returns="The keys are `kept`, `lost`, `gained`, `net`, `turnover`, `replacement` and "
         "`nestedness`.",
@@ -130,7 +137,7 @@ HAND_WRITTEN = [
             "joint": "their diversity if a species counts anew in each assemblage",
         },
         {
-            **docstrings.BETA,
+            **_texts("beta"),
             "counts": "Abundances, as assemblages × species after any leading shape. Incidence "
             "data need their samples, and so the accessor.",
             "coverage": "The coverage to partition at. 1 gives the limits. By default the lowest "

@@ -33,7 +33,7 @@ PARAMETERS = {
     "between": "The key whose values are compared, within each `by` group. By default a table's "
     "samples, a Dataset's variables, or the only dimension that is kept.",
     "pairs": '``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.',
-    "error": "The observers' errors: a `Misidentification`, or a dict of them by group.",
+    "table": "A pandas, xarray or dask table of counts, or its groups.",
     "methods": "Names of methods. By default all that fit the data, the ``_wor`` ones only if "
     "`fraction` is given.",
     "by": 'Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"`` '
@@ -46,13 +46,6 @@ PARAMETERS = {
     "from 0 to 100, or a list. The higher it is, the less that rare species count.",
     "adjust": 'How the p-values allow for their number: ``"holm"``, ``"bonferroni"``, ``"fdr"`` '
     '(Benjamini and Hochberg\'s false discovery rate) or ``"none"``.',
-    "formula": 'The right side of a model, such as ``"habitat + log(area)"``. Its names are keys '
-    "of `by`, columns or coordinates that are constant within an assemblage, or columns of "
-    "`covariates`. It is never run as code.",
-    "covariates": "A table about the assemblages, matched to them by its index or by columns "
-    "named like their keys.",
-    "cluster": "What is surveyed repeatedly, such as the site. Surveys that share it are not "
-    "taken as independent.",
     "sizes": "Numbers of individuals or samples. By default 40, from 1 to twice each "
     "assemblage's own.",
     "n": "The number of individuals or samples to compare at.",
@@ -64,38 +57,6 @@ PARAMETERS = {
     "n_boot": "Bootstrap draws. 0 skips the bootstrap, and leaves its figures NaN.",
     "rng": "A seed or a NumPy Generator for the draws.",
 }
-
-# The texts of parameters that mean something else in some analyses.
-CURVES = {
-    "interval": 'Where the standard error comes from. ``"analytic"`` takes individuals or '
-    'detections as independent, ``"samples"`` uses the variation between an assemblage\'s '
-    'samples, and ``"bootstrap"`` is the published method, whose intervals are too narrow.',
-    "n_boot": "Draws for the bootstrap. 0 skips any kind of standard error, and leaves it NaN.",
-}
-COMPARE = CURVES | {
-    "coverage": "The coverage to compare at, between 0 and 1. By default the lowest observed, so "
-    "that nothing is extrapolated.",
-    "interval": f"{CURVES['interval']} By default the samples, wherever there are three or more.",
-}
-EVENNESS = CURVES | {"coverage": COMPARE["coverage"] + " 1 gives the limit."}
-BETA = {
-    "pairs": "By default all of a group's assemblages are taken together. Or "
-    + PARAMETERS["pairs"],
-    "coverage": "The coverage to partition at. 1 gives the limits. By default the lowest observed: "
-    "among the assemblages if there are `pairs`, and otherwise among the groups.",
-    "interval": 'Where the standard error comes from: ``"analytic"`` or ``"samples"``. By default '
-    "the samples, wherever each assemblage has three or more.",
-    "n_boot": "0 skips the standard errors and intervals. No draws are made.",
-}
-ACCUMULATE = {
-    "methods": "Names of methods. By default all that fit the data.",
-    "sizes": "Numbers of individuals or samples, up to the assemblage's own. By default up to 40.",
-    "over": '``"individuals"`` or ``"samples"``: what is put in random order. By default samples '
-    "for incidence data, and individuals for abundance data.",
-    "level": "The share of the random orders that lie between `lower` and `upper`.",
-    "n_boot": "The number of random orders.",
-}
-SIMILARITY = {"methods": "Names of indices. By default all that fit the data."}
 
 # In the meaning of a symbol, {effort} stands for "individuals", "samples" or both.
 RICHNESS_SYMBOLS = {
@@ -170,8 +131,18 @@ def _wrapped(text: str, first: str = "", later: str = "") -> str:
     )
 
 
-def _bullets(items: Iterable[str], indent: str = "") -> str:
+def bullets(items: Iterable[str], indent: str = "") -> str:
     return "\n".join(_wrapped(item, f"{indent}- ", f"{indent}  ") for item in items)
+
+
+def reflowed(text: str) -> str:
+    """A text with its prose wrapped to fit a method. Its summary, formulas and lists stay."""
+    summary, *paragraphs = text.split("\n\n")
+    wrapped = [
+        each if each.startswith(("    ", "- ")) else _wrapped(" ".join(each.split()))
+        for each in paragraphs
+    ]
+    return join(summary, *wrapped)
 
 
 def _section(heading: str, body: str) -> str:
@@ -203,7 +174,7 @@ def symbols(text: str, table: Mapping[str, str], takes: tuple[Data, ...] = EITHE
         raise ValueError(f"No table explains the symbols {sorted(unexplained)} in:\n{text}")
     if not entries:
         return ""
-    return f"{_SYMBOLS_HEADING} {_COUNT[takes]}:\n\n{_bullets(entries)}"
+    return f"{_SYMBOLS_HEADING} {_COUNT[takes]}:\n\n{bullets(entries)}"
 
 
 def parameters(names: Iterable[str], own: Mapping[str, str] | None = None) -> str:
@@ -213,24 +184,38 @@ def parameters(names: Iterable[str], own: Mapping[str, str] | None = None) -> st
     return _section("Parameters", "\n".join(entries))
 
 
-def fields_of(result: type) -> dict[str, str]:
-    """The meaning of each field of a NamedTuple, from the string below it in the source."""
-    [definition] = ast.parse(inspect.getsource(result)).body
+def _strings_below_fields(kind: type) -> dict[str, str]:
+    """The description of each field that has one in a class's own source."""
+    [definition] = ast.parse(inspect.getsource(kind)).body
     assert isinstance(definition, ast.ClassDef)
     meanings = {}
     for field, below in pairwise(definition.body):
         if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
             meanings[ast.unparse(field.target)] = " ".join(ast.literal_eval(below.value).split())
+    return meanings
+
+
+def fields_of(result: type) -> dict[str, str]:
+    """The meaning of each field of a NamedTuple."""
+    meanings = _strings_below_fields(result)
     if tuple(meanings) != vars(result)["_fields"]:
         raise ValueError(f"Each field of {result.__name__} needs a description below it.")
     return meanings
+
+
+def of_options(options: type) -> dict[str, str]:
+    """The texts of an analysis's options, where they differ from those of `PARAMETERS`."""
+    texts = {}
+    for kind in reversed(options.__mro__[:-1]):
+        texts |= _strings_below_fields(kind)
+    return texts
 
 
 def returns(kind: str, text: str, fields: Mapping[str, str]) -> str:
     """The Returns section: the type, a text about the whole, and the meaning of each field."""
     entries = [f"``{name}``: {meaning}" for name, meaning in fields.items()]
     about = _wrapped(" ".join(text.split()), "    ", "    ")
-    return _section("Returns", f"{kind}\n{join(about, _bullets(entries, '    '))}")
+    return _section("Returns", f"{kind}\n{join(about, bullets(entries, '    '))}")
 
 
 def references(keys: Iterable[str], *, is_our_own: bool = False, other_source: str = "") -> str:
@@ -242,7 +227,7 @@ def references(keys: Iterable[str], *, is_our_own: bool = False, other_source: s
         entries.append(f"{other_source}.")
     if is_our_own:
         entries.insert(0, _OUR_OWN)
-    return _section("References", _bullets(entries)) if entries else ""
+    return _section("References", bullets(entries)) if entries else ""
 
 
 def example(statements: Iterable[str], namespace: Mapping[str, Any] | None = None) -> str:
@@ -279,15 +264,20 @@ def references_of(estimator: Estimator) -> str:
     return references(keys, is_our_own=estimator.is_our_own, other_source=estimator.other_source)
 
 
+def unused_options(estimator: Estimator) -> set[str]:
+    """The options of `estimate` that one estimator's own function or method lacks."""
+    unused = {"methods", "cutoff", "small_sample", "fraction"} - set(estimator.options)
+    if not estimator.has_bootstrap:
+        unused |= {"interval", "n_boot", "rng"}
+    return unused
+
+
 def options_of(estimator: Estimator, general: Callable[..., object]) -> dict[str, str]:
     """The keyword parameters of a `general` estimate function that one estimator takes.
 
     Each name maps to its declaration as source code, such as ``level: float = 0.95``.
     """
-    unused = {"methods", "cutoff", "small_sample", "fraction"} - set(estimator.options)
-    if not estimator.has_bootstrap:
-        unused |= {"interval", "n_boot", "rng"}
-    declarations = {}
+    unused, declarations = unused_options(estimator), {}
     for name, parameter in inspect.signature(general).parameters.items():
         if parameter.kind is not parameter.KEYWORD_ONLY or name in unused:
             continue

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from tools import array_functions
+from tools import accessors, array_functions
 
 ROOT = Path(__file__).parents[1]
 
-GENERATORS: list[Callable[[], dict[Path, str]]] = [array_functions.files]
+GENERATORS: list[Callable[[], dict[Path, str]]] = [array_functions.files, accessors.files]
 """Each gives the new text of some files. No two may give the same file."""
 
 

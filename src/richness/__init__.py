@@ -1,6 +1,7 @@
 """Estimate how many species a survey missed, from pandas and xarray objects.
 
 Importing the package puts the accessors ``.richness`` and ``.shared`` on them.
+`of` and `shared_of` give the same two, in a way that editors and type checkers can follow.
 
 >>> import pandas as pd
 >>> import richness
@@ -14,7 +15,8 @@ import typing as _typing
 
 from richness import estimators
 from richness._accessors import registration as _registration
-from richness._accessors.misidentification import Misidentification
+from richness._accessors.generated_of import of, shared_of
+from richness._analyses.base.observers import Misidentification
 from richness._base.problems import RichnessWarning, TableError
 from richness._base.progress import progress
 from richness._tables.containers.tallies import from_frequency_counts
@@ -36,9 +38,11 @@ __all__ = [
     "datasets",
     "estimators",
     "from_frequency_counts",
+    "of",
     "progress",
     "read_table",
     "schemas",
+    "shared_of",
     "simulate",
     "square",
 ]
@@ -46,13 +50,17 @@ __all__ = [
 _registration.register()
 
 
-def __getattr__(name: str) -> object:
+def _load(name: str) -> object:
     """Load on first use what is slow to import."""
     if name == "read_table":
         return _importlib.import_module("richness._files").read_table
     if name in ("datasets", "plot", "schemas", "simulate"):
         return _importlib.import_module(f"richness.{name}")
     raise AttributeError(f"module 'richness' has no attribute {name!r}")
+
+
+if not _typing.TYPE_CHECKING:  # A type checker would accept any name.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

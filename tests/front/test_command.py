@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import richness
-from richness._front import glossary
+from richness._analyses import ANALYSES
+from richness._analyses.base import glossary
 from richness._front.command import main
-from richness._front.verbs import VERBS
 from tests.support import CHAO1, DATA, REAL, real, wide_table
 
 RECORDS = richness.datasets.simulated_survey()
@@ -190,16 +190,16 @@ def test_real_files_against_the_published(figures, name, options, published):
     assert ours["estimate"].round(2).item() == published
 
 
-def test_every_method_of_the_accessors_has_a_verb_and_every_note_its_words():
-    estimators = {*VERBS["estimate"].methods, *VERBS["shared"].methods}
+def test_every_method_of_the_accessors_has_a_record_and_every_note_its_words():
+    estimators = {*ANALYSES["estimate"].methods, *ANALYSES["shared"].methods}
     for accessor in ("richness", "shared"):
         public = {name for name in dir(getattr(RECORDS, accessor)) if name[0] != "_"}
-        verbs = {verb.method for verb in VERBS.values() if verb.accessor == accessor}
-        assert public - estimators - {"explain"} == verbs - {"explain"}
+        described = {each.method for each in ANALYSES.values() if each.accessor == accessor}
+        assert public - estimators - {"explain"} == described
     assert list(glossary.NOTES) == [str(note) for note in richness.estimators.Note]
 
 
-@pytest.mark.parametrize("name", VERBS)
+@pytest.mark.parametrize("name", ["explain", *ANALYSES])
 def test_the_example_in_each_help_runs(run, name):
     habitats = {"forest": "dry", "marsh": "wet", "meadow": "dry"}
     table = RECORDS.assign(habitat=RECORDS["site"].map(habitats))

@@ -242,11 +242,43 @@ def test_colour_by_a_key(colour):
 )
 def test_the_axis_says_what_is_counted(data, label):
     table = RECORDS.richness(sample="plot", data=data)
-    stripped = table.curve(n_boot=0)
-    stripped.attrs = {}
-    for result in (table.curve(sizes=[5, 10]), stripped):
-        assert plot.curve(result).get_xlabel() == label
+    assert plot.curve(table.curve(sizes=[5, 10])).get_xlabel() == label
     assert plot.accumulation(table.accumulate("jackknife1", n_boot=5)).get_xlabel() == label
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+@pytest.mark.parametrize(
+    ("method", "order", "label"),
+    [
+        ("evenness", 1, "Evenness"),
+        ("completeness", 0, "Completeness"),
+        ("hill", 1, "Shannon diversity"),
+        ("hill", 0.5, "Effective number of species"),
+    ],
+)
+def test_a_plot_is_labelled_by_what_its_result_says_it_is(container, method, order, label):
+    table = CONTAINERS[container]
+    result = getattr(table.richness, method)(order=order)
+    fewer = (
+        result.drop(columns="note")
+        if isinstance(result, pd.DataFrame)
+        else result.drop_vars("note")
+    )
+    assert plot.estimates(fewer).get_xlabel() == label
+    fewer.attrs = {}
+    assert plot.estimates(fewer).get_xlabel() == "Estimate"
+
+
+def test_the_orders_of_an_evenness_are_no_diversities():
+    figure = plot.estimates(RECORDS.richness.evenness(by="site")).figure
+    assert [ax.get_title() for ax in figure.axes] == ["Order 1", "Order 2"]
+
+
+def test_a_curve_that_has_lost_its_attributes_is_not_guessed_at():
+    result = RECORDS.richness.curve(n_boot=0)
+    result.attrs = {}
+    ax = plot.curve(result)
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Individuals or samples", "Estimate")
 
 
 @pytest.mark.parametrize(

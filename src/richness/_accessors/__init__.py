@@ -1,1 +1,1 @@
-"""The accessors' signatures and docstrings, written once for all containers."""
+"""The accessors: typed methods that hand a table and their options to an analysis."""

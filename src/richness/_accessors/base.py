@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Generic, Self, TypeVar
 
-from richness._counts.arrays import Data
-from richness._tables.community import Community
-from richness._tables.labelling.comparison import Comparison, compare
-from richness._tables.read import Needs, Source, read
+from richness._analyses.base.options import Options
+from richness._analyses.base.record import Analysis
+from richness._tables.read import Source
 from richness._tables.reading.layout import (
-    By,
     DeclaredData,
     Layout,
     Missing,
@@ -80,6 +77,13 @@ class Accessor(Generic[Result]):
         Returns
         -------
         An accessor with this layout.
+
+        Examples
+        --------
+        >>> import richness
+        >>> records = richness.datasets.simulated_survey()
+        >>> records.richness(species="species", count="count", sample="plot").explain().n_samples
+        20
         """
         given: dict[str, Any] = {
             "species": species,
@@ -95,42 +99,10 @@ class Accessor(Generic[Result]):
         changes = {name: value for name, value in given.items() if value is not None}
         return type(self)(self._source, replace(self._layout, **changes))
 
-    def _apply(
-        self,
-        finish: Callable[[Community], Any],
-        takes: Sequence[Data],
-        by: By,
-        between: By = None,
-        keeps_samples: bool = False,
-        covariates: Mapping[Hashable, bool] | None = None,
-    ) -> Result:
-        """`finish` may run in a dask task, so it must not refer to `self`."""
-        covariates = covariates or {}
-        needs = Needs(
-            takes=takes,
-            by=by,
-            compares=between is not None,
-            between=between,
-            samples=keeps_samples,
-            covariates=tuple(name for name in covariates if covariates[name]),
-            outside_covariates=tuple(name for name in covariates if not covariates[name]),
-        )
-        result: Result = read(self._source, self._layout, needs).apply(finish)
+    def _run(self, analysis: Analysis, options: Options) -> Result:
+        community = analysis.read(self._source, self._layout, options)
+        result: Result = analysis.result(community, options)
         return result
-
-    def _compare(
-        self,
-        finish: Callable[[Comparison], Any],
-        takes: Sequence[Data],
-        by: By,
-        between: By,
-        keeps_samples: bool = False,
-    ) -> Result:
-        named = between is not None
-        compared = between if named else []
-        return self._apply(
-            lambda read: finish(compare(read, named)), takes, by, compared, keeps_samples
-        )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of a {type(self._source).__name__}>"

@@ -15,13 +15,17 @@ from typing import Any
 import pandas as pd
 
 import richness
+from richness._analyses import ANALYSES
+from richness._analyses.base import glossary
+from richness._analyses.base.observers import errors_in_words
+from richness._analyses.base.record import Analysis, Answer
+from richness._analyses.base.sentences import advised_first
 from richness._base.messages import MOST_VALUES, Message, Option, message_of
-from richness._front import arguments, covariates, glossary, pictures, showing, values
-from richness._front.survey import Survey
-from richness._front.verbs import VERBS, Verb, observers_errors
+from richness._front import arguments, covariates, pictures, showing, values
+from richness._front.observers import observer_errors
+from richness._front.settings import PLOTS
+from richness._front.user_table import UserTable
 from richness._tables.reading import report
-from richness._tables.reading.layout import EACH_SAMPLE
-from richness.estimators._catalogue import SIMILARITY
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,10 +67,12 @@ def _say(message: str) -> None:
 
 
 def _flag(option: Option) -> str:
-    values = option.value if isinstance(option.value, list) else [option.value]
-    words = (_word(value) for value in values[:MOST_VALUES] if value is not None)
-    more = ["..."] * (len(values) > MOST_VALUES)
-    return " ".join([f"--{option.name.replace('_', '-')}", *words, *more])
+    """An option that a message names, as it is typed on the command line."""
+    listed = option.value if isinstance(option.value, list) else [option.value]
+    words = [_word(value) for value in listed[:MOST_VALUES] if value is not None]
+    if len(listed) > MOST_VALUES:
+        words.append("...")
+    return " ".join([f"--{option.name.replace('_', '-')}", *words])
 
 
 def _word(value: object) -> str:
@@ -81,86 +87,95 @@ def _inert(text: str) -> str:
 
 
 def _run(given: dict[str, Any]) -> None:
-    name, output = given["command"], given.get("output")
+    output = given.get("output")
     _check_output(
         output, [given["file"], *given.get("covariates", ()), *given.get("calibration", ())]
     )
-    survey = Survey(sys.stdin.buffer if given["file"] == "-" else given["file"], given)
-    table, words = survey.table, survey.words
-    methods = values.plain("methods", given.get("methods", []))
-    if name == "shared" and set(methods) & set(SIMILARITY):
-        name = "similarity"
-    verb, layout = VERBS[name], survey.layout
-    options = _options(verb, given, words)
-    if name == "explain":
-        _print(_inert_lines(_explained(verb(table, layout, method=methods or None, **options))))
+    table = UserTable(sys.stdin.buffer if given["file"] == "-" else given["file"], given)
+    if given["command"] == arguments.EXPLAIN:
+        _print(_inert_lines(_explanation(table)))
         return
-    result = verb(table, layout, **options)
-    if name == "curve" and not _is_picture(output or ""):
-        result = result.loc[:, :"note"]  # The survey's own place on the curve is for plots.
-    if "method" in result.index.names and name != "misidentified":
-        options["methods"] = showing.methods_in(result) or None
-    reading = verb.reading(table, layout, **options)
-    apart = [*options.get("by", ()), *options.get("between", ())]
-    if "between" in verb.options and "between" not in options:
-        apart.append(EACH_SAMPLE)
-    read = [*report.lines(reading), *filter(None, [survey.pooling(apart)[0]])]
-    if output is None:
-        has_intervals = "lower" in result and name != "accumulate"
-        level = f", with {options.get('level', 0.95) * 100:g}% intervals" * has_intervals
-        kind = f" {showing.KINDS[reading.data]}" * bool({"n", "n_a"} & set(showing.flat(result)))
-        lines = [f"{verb.title}{level}.{kind}", *read]
-        lines += [glossary.errors_in_words(options["error"])] if "error" in options else []
-        table_lines = _text(showing.advised_first(result))
-        _print(_inert_lines([*lines, "", *table_lines, *_footnotes(name, result)]))
+    analysis = _analysis(given)
+    typed = _typed_options(analysis, table)
+    options = analysis.options(**typed)
+    answer = Answer.of(analysis, options, table.read(analysis, options))
+    about_table = report.lines(answer.community.reading)
+    pooling, _ = table.pooling(analysis.needs(options))
+    if pooling:
+        about_table.append(pooling)
+    if output is not None:
+        _save(answer, output, table)
+        print(_inert_lines(about_table), end="", file=sys.stderr)
         return
-    _save(name, result, output, given, words)
-    print(_inert_lines(read), end="", file=sys.stderr)
+    lines = [_heading(answer), *about_table]
+    if "error" in typed:
+        lines.append(errors_in_words(typed["error"]))
+    lines += ["", *_aligned(analysis, _for_reading(analysis, advised_first(answer)))]
+    if footnotes := _footnotes(answer):
+        lines += ["", *footnotes]
+    _print(_inert_lines(lines))
 
 
-def _options(verb: Verb, given: dict[str, Any], words: values.Vocabulary) -> dict[str, Any]:
-    options = {name: words.typed(name, given[name]) for name in verb.options if name in given}
+def _analysis(given: dict[str, Any]) -> Analysis:
+    analysis = ANALYSES[given["command"]]
+    other, methods = analysis.hands_over_to, values.plain("methods", given.get("methods", []))
+    if other is not None and any(method in other.methods for method in methods):
+        return other
+    return analysis
+
+
+def _typed_options(analysis: Analysis, table: UserTable) -> dict[str, Any]:
+    given = table.given
+    options = {name: table.option(name) for name in analysis.defaults if name in given}
     if "covariates" in options:
-        options["covariates"] = covariates.read(options["covariates"], words, given)
-    if "error" in verb.options:
+        options["covariates"] = covariates.read(options["covariates"], table.words, given)
+    if "error" in analysis.defaults:
         lists = richness.read_table(given["calibration"][0]) if "calibration" in given else None
-        options["error"] = observers_errors(given, lists)[0]
+        options["error"] = observer_errors(given, lists).value
     return options
 
 
-def _explained(reading: richness.Reading) -> list[str]:
+def _explanation(table: UserTable) -> list[str]:
+    accessor = richness.of(table.frame, **table.layout)
+    reading = accessor.explain(table.option("methods"), by=table.option("by"))
     doubts = (Message(doubt).worded(_flag).replace("\n", " ") for doubt in reading.doubts)
     return [*report.lines(reading), *(f"Doubt: {doubt}" for doubt in doubts)]
 
 
-def _footnotes(verb: str, result: pd.DataFrame) -> list[str]:
-    notes = [f"{name}: {text}" for name, text in glossary.notes_in(result).items()]
-    if "calibrated" in showing.methods_in(result):
-        notes.insert(0, f"calibrated: {glossary.OUR_OWN}")
-    notes = [*glossary.OF_VERBS.get(verb, ()), *notes]
-    return ["", *notes] if notes else []
+def _heading(answer: Answer) -> str:
+    analysis = answer.analysis
+    heading = f"{analysis.title}."
+    if analysis.has_intervals:
+        heading = f"{analysis.title}, with {answer.options.engine.level * 100:g}% intervals."
+    if analysis.has_effort:
+        heading += f" {showing.KINDS[answer.community.data]}"
+    return heading
+
+
+def _footnotes(answer: Answer) -> list[str]:
+    ours = [f"{each.name}: {glossary.OUR_OWN}" for each in answer.methods if each.is_our_own]
+    notes = [f"{name}: {meaning}" for name, meaning in answer.notes.items()]
+    return [*answer.analysis.remarks, *ours, *notes]
+
+
+def _for_reading(analysis: Analysis, result: pd.DataFrame) -> pd.DataFrame:
+    return result.drop(columns=list(analysis.columns_for_plots), errors="ignore")
 
 
 def _is_picture(output: str) -> bool:
     return Path(output).suffix.lower()[1:] in pictures.FORMATS
 
 
-def _save(
-    name: str, result: pd.DataFrame, output: str, given: dict[str, Any], words: values.Vocabulary
-) -> None:
+def _save(answer: Answer, output: str, table: UserTable) -> None:
     if output == "-":
-        _print(showing.as_csv(result))
+        _print(showing.as_csv(_for_reading(answer.analysis, answer.result)))
     elif not _is_picture(output):
-        Path(output).write_text(showing.as_saved(result), "utf-8")
+        text = showing.as_saved(_for_reading(answer.analysis, answer.result))
+        Path(output).write_text(text, "utf-8")
     else:
         os.environ["MPLBACKEND"] = "agg"
-        function, options = pictures.choose(name, result)
-        if "kind" in given:
-            options["kind"] = given["kind"][0]
-        if "colour" in given:
-            function = function if function == "curve" else "estimates"
-            options["colour"] = words.names(given["colour"][0])
-        pictures.draw(function, result, **options).savefig(output, dpi=150)
+        options = {name: table.option(name) for name in PLOTS if name in table.given}
+        pictures.choose(answer, options).figure().savefig(output, dpi=150)
 
 
 def _check_output(output: str | None, sources: list[str]) -> None:
@@ -177,12 +192,13 @@ def _inert_lines(lines: Iterable[str]) -> str:
     return "".join(f"{_inert(line)}\n" for line in lines)
 
 
-def _text(result: pd.DataFrame) -> list[str]:
+def _aligned(analysis: Analysis, result: pd.DataFrame) -> list[str]:
     """Labels to the left, and figures to the right."""
     columns = []
-    for name, column in showing.readable(result).items():
+    for name, column in showing.readable(analysis, result).items():
         cells = [_inert(cell) for cell in (str(name), *column)]
-        width, is_figure = max(map(len, cells)), name in result and result[name].dtype.kind in "if"
+        width = max(map(len, cells))
+        is_figure = name in result and result[name].dtype.kind in "if"
         columns.append([cell.rjust(width) if is_figure else cell.ljust(width) for cell in cells])
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 

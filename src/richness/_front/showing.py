@@ -14,8 +14,10 @@ import numpy as np
 import pandas as pd
 
 import richness
+from richness._analyses.base.glossary import Column
+from richness._analyses.base.record import Analysis
+from richness._analyses.base.sentences import flat
 from richness._base.messages import Message, message_of
-from richness.estimators._catalogue import priority
 
 PROBLEMS = (ValueError, TypeError, OSError, ImportError, MemoryError)
 """What bad input raises. `TableError` is a ValueError."""
@@ -23,7 +25,6 @@ KINDS = {
     "abundance": "Abundance data: n counts individuals.",
     "incidence": "Incidence data: n counts samples.",
 }
-_DIGITS = {"coverage": 3, "coverage_observed": 3}
 
 
 @contextmanager
@@ -47,51 +48,36 @@ def read(source: Any, **options: Any) -> pd.DataFrame:
     return table.set_axis(table.index + 1) if is_numbered else table
 
 
-def methods_in(result: pd.DataFrame) -> list[str]:
-    return result.index.unique("method").tolist() if "method" in result.index.names else []
-
-
-def advised_first(result: pd.DataFrame) -> pd.DataFrame:
-    """Within each assemblage or pair."""
-    if "method" not in result.index.names or len(result) < 2:
-        return result
-    methods = result.index.get_level_values("method")
-    places = np.flatnonzero(
-        np.append(True, (methods[1:] == methods[0]) & (methods[:-1] != methods[0]))
-    )
-    blocks = np.searchsorted(places, np.arange(len(methods)), "right")
-    return result.iloc[np.lexsort((methods.map(priority), blocks))]
-
-
 def printable(text: str) -> str:
     """With escapes for what standard output can't encode."""
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
-def flat(result: pd.DataFrame) -> pd.DataFrame:
-    return result.reset_index(drop=result.index.names == [None], allow_duplicates=True)
-
-
-def readable(result: pd.DataFrame) -> pd.DataFrame:
+def readable(analysis: Analysis, result: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text, with the figures rounded."""
     table = flat(result)
-    keys = len(table.columns) - len(result.columns)
-    digits = 3 if "estimate" not in result or result["estimate"].max() <= 1 else 2
-
-    def text(i: int, name: Any) -> pd.Series[Any]:
-        column = table.iloc[:, i]
-        if i >= keys and name in ("p", "p_adjusted"):
-            return column.map(p_value)
-        if i >= keys and column.dtype.kind == "f":
-            return column.map(f"{{:.{_DIGITS.get(name, digits)}f}}".format).replace("nan", "")
-        return column.astype(object).where(column.notna(), "(blank)").map(str)
-
-    return pd.concat([text(i, name) for i, name in enumerate(table.columns)], axis=1)
+    n_labels = len(table.columns) - len(result.columns)
+    are_species = "estimate" in result and not result["estimate"].max() <= 1
+    digits = 2 if are_species else 3
+    columns = []
+    for position, (name, values) in enumerate(table.items()):
+        if position < n_labels or values.dtype.kind != "f":
+            columns.append(values.astype(object).where(values.notna(), "(blank)").map(str))
+        else:
+            columns.append(_figures(values, analysis.column(name) or Column(str(name)), digits))
+    return pd.concat(columns, axis=1)
 
 
-def p_value(p: float) -> str:
-    return "" if p != p else "<0.001" if p < 0.001 else f"{p:.3f}"
+def _figures(values: pd.Series[float], column: Column, digits: int) -> pd.Series[str]:
+    def text(value: float) -> str:
+        if np.isnan(value):
+            return ""
+        if column.is_p_value:
+            return "<0.001" if value < 0.001 else f"{value:.3f}"
+        return f"{value:.{column.digits or digits}f}"
+
+    return values.map(text)
 
 
 def as_csv(result: pd.DataFrame) -> str:

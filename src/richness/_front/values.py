@@ -13,57 +13,45 @@ import pandas as pd
 from richness._base.messages import Option
 from richness._base.problems import refusal, show
 from richness._front.names import Matcher
+from richness._front.settings import FILE, LAYOUT, SETTINGS
 from richness._tables.reading import names
 from richness._tables.reading.fields import Fields
+from richness._tables.reading.layout import as_list
 from richness.estimators._catalogue import RICHNESS, SHARED, SIMILARITY
 
 Texts: TypeAlias = Mapping[str, list[str]]
 """Each option's words."""
 
-READING = (
-    "sep",
-    "decimal",
-    "dates",
-    "encoding",
-    "sheet",
-    "skip",
-    "header",
-    "first_row",
-    "label",
-    "format",
-    "max_bytes",
-    "max_cells",
-    "max_line",
-)
-LAYOUT = ("species", "sample", "count", "data", "units", "missing", "ignore", "taxa", "singletons")
-_WHOLE = ("skip", "max_bytes", "max_cells", "max_line", "cutoff", "n_boot", "rng")
-_NUMBERS = (
-    "level",
-    "coverage",
-    "n",
-    "completeness",
-    "rate",
-    "confusion",
-    "present",
-    "found",
-    "foreign",
-)
 _TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def plain(name: str, texts: list[str]) -> Any:
     """An option that names nothing in a table."""
-    if name in ("order", "sizes"):
+    kind = SETTINGS[name].kind
+    if kind == "numbers":
         return [number(name, part) for text in texts for part in text.split(",")]
-    if name in _NUMBERS or name in _WHOLE:
-        return number(name, texts[-1], name in _WHOLE)
-    if name in ("header", "small_sample"):
+    if kind in ("number", "whole number"):
+        return number(name, texts[-1], whole=kind == "whole number")
+    if kind == "true or false":
         if texts[-1].lower() not in _TRUTHS:
             raise refusal("{} takes true or false, not {}.", Option(name), show(texts[-1]))
         return _TRUTHS[texts[-1].lower()]
-    if name == "methods":
+    if kind == "methods":
         return Matcher([*RICHNESS, *SHARED, *SIMILARITY]).several(texts)
     return texts[-1]
+
+
+def as_texts(value: Any) -> list[str]:
+    """The words that a user would type for a value. There are none if only the user can know it."""
+    given = [value] if value is False else as_list(value)
+    if any(each is ... for each in given):
+        return []
+    return [str(each).lower() if isinstance(each, bool) else str(each) for each in given]
+
+
+def as_code(options: Mapping[str, Any]) -> str:
+    """Keyword arguments, as Python."""
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
 def number(name: str, text: str, whole: bool = False) -> float:
@@ -73,11 +61,12 @@ def number(name: str, text: str, whole: bool = False) -> float:
             return int(value) if value.is_integer() else value
     except ValueError:
         pass
-    raise refusal("{} takes a {}number, not {}.", Option(name), "whole " * whole, show(text))
+    kind = "whole number" if whole else "number"
+    raise refusal("{} takes a {}, not {}.", Option(name), kind, show(text))
 
 
 def reading_options(given: Texts) -> dict[str, Any]:
-    options = {name: plain(name, given[name]) for name in READING if given.get(name)}
+    options = {name: plain(name, given[name]) for name in FILE if given.get(name)}
     if given.get("units") or given.get("data") == ["abundance"]:
         options.setdefault("first_row", "species")
     elif given.get("data") == ["incidence_frequency"]:
@@ -127,24 +116,28 @@ class Vocabulary:
         return int(text) if found not in self.texts and re.fullmatch(r"-?\d+", text) else found
 
     def typed(self, name: str, texts: list[str]) -> Any:
-        if name in ("units", "fraction"):
+        """An option as Python takes it, with the table's own spelling of what it names."""
+        kind = SETTINGS[name].kind
+        if kind == "number for each assemblage":
             return self._numbers(name, texts)
-        if name == "pairs":
+        if kind == "pairs":
             if texts[0].lower() in ("all", "consecutive"):
                 return texts[0].lower()
             return [tuple(map(self.label, pair.split(":"))) for pair in texts]
-        if name == "formula":  # Names are matched, but not functions or what is quoted.
+        if kind == "formula":  # Names are matched, but not functions or what is quoted.
             return re.sub(
                 r"""(["']).*?\1|`([^`]*)`|([^\W\d][\w.]*)(?![\w.(])""",
                 self._in_formula,
                 " ".join(texts),
             )
-        if name == "ignore":
+        if kind == "name":
+            return self.names(texts[-1])
+        if kind == "labels":
             return self.ignorable.several(texts)
-        if name not in ("by", "between", "species", "sample", "count", "cluster"):
+        if kind not in ("keys", "names"):
             return plain(name, texts)
         listed = self.names.several(texts)
-        if len(listed) > 1 or name in ("by", "between", "sample"):
+        if len(listed) > 1 or kind == "keys":
             return listed
         words: dict[str, Any] = {"false": False}
         if name == "species":

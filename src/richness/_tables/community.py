@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -73,15 +73,6 @@ class Community:
         if value is None:
             return None
         return self.labels.align("fraction", value, used & (self.assemblages.total > 0), 1)
-
-    def comparing(self, between: Hashable, by: Sequence[Hashable]) -> Community:
-        """Mark one of the keys as the one to compare, as if it had been read as `between`."""
-        keys = self.grouping.keys
-        compared = [key.labels.name == between for key in keys]
-        if not any(compared):  # The key "sample" goes by the name that the table has for it.
-            compared = [key.labels.name not in by for key in keys]
-        marked = [replace(key, compared=flag) for key, flag in zip(keys, compared, strict=True)]
-        return replace(self, grouping=replace(self.grouping, keys=marked))
 
     def warn_of_unused_samples(self) -> None:
         """Warn if the table seems to have samples that a standard error could rest on."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import pandas as pd
@@ -53,6 +54,13 @@ class PossibleKeys:
         if name not in self._labels:
             self._labels[name] = self._all_labels(name).dropna().unique()
         return self._labels[name]
+
+    def n_assemblages(self, keys: Sequence[Hashable]) -> int:
+        """How many combinations of some keys' labels the table has."""
+        by_axis: dict[int, list[pd.Index[Any]]] = {}
+        for labels in map(self._all_labels, keys):
+            by_axis.setdefault(len(labels), []).append(labels)
+        return prod(pd.MultiIndex.from_arrays(each).nunique() for each in by_axis.values())
 
     def is_time(self, name: Hashable) -> bool:
         return is_time(self.labels(name))

@@ -70,7 +70,7 @@ def read(source: Source, layout: Layout, needs: Needs) -> Community | LazyCommun
     """Find a table's layout, validate its counts and add them up. Doubts become warnings."""
     ungrouped = _ungrouped(source)
     source, request = _request(source, layout, needs)
-    if _is_partitioned(source):
+    if is_partitioned(source):
         return LazyCommunity(
             partial(_lazy("partitions").apply, source, request),
             partial(_compute, source, request, ungrouped),
@@ -93,7 +93,7 @@ def explain(source: Source, layout: Layout, needs: Needs) -> Explanation:
     source, request = _request(source, layout, needs)
     outcome: Community | TableError
     with holding_remarks() as remarks:
-        if _is_partitioned(source):
+        if is_partitioned(source):
             description, outcome = _lazy("partitions").compute(source, request)
         else:
             table = _table(source, request)
@@ -167,7 +167,7 @@ def _request(source: Source, layout: Layout, needs: Needs) -> tuple[Source, Requ
         covariates=needs.covariates,
         outside_covariates=needs.outside_covariates,
     )
-    if _is_partitioned(source):
+    if is_partitioned(source):
         source, request = _lazy("partitions").ungrouped(source, request)
     return source, request
 
@@ -201,7 +201,7 @@ def _ungrouped(source: Source) -> Any:
     return getattr(source, "__dict__", {}).get("obj", source)
 
 
-def _is_partitioned(source: Source) -> bool:
+def is_partitioned(source: Source) -> bool:
     """Whether this is a dask DataFrame or its GroupBy."""
     return any(kind.__module__.startswith(("dask.", "dask_expr")) for kind in type(source).__mro__)
 

@@ -9,8 +9,7 @@ from richness.estimators.shared import _methods as shared_methods
 RICHNESS: dict[str, Method] = {each.name: each for each in richness_methods.ESTIMATORS}
 SHARED: dict[str, Method] = {each.name: each for each in shared_methods.ESTIMATORS}
 SIMILARITY: dict[str, Method] = {each.name: each for each in shared_methods.INDICES}
-_OF_PAIRS = SHARED | SIMILARITY
-_ALL = _OF_PAIRS | RICHNESS
+_ALL = SHARED | SIMILARITY | RICHNESS
 
 
 def kind_in_words(method: Method) -> str:
@@ -25,13 +24,3 @@ def priority(name: object) -> int:
     """
     method = _ALL.get(str(name))
     return method.priority if method else DEFAULT_PRIORITY
-
-
-def title(name: object, of_pairs: bool = False) -> str:
-    """A method's name in words, marked if the method is our own."""
-    method = (_OF_PAIRS if of_pairs else RICHNESS).get(str(name))
-    if method is None:
-        return str(name)
-    if method.is_our_own:
-        return f"{method.title} (our own)"
-    return method.title

@@ -68,7 +68,7 @@ def curve(
     found = _style.panels(ax, [name for name, _ in parts], share_y=False, lines=count * is_named)
     first = [part for _, part in _rows.split(parts[0][1], groups or orders)]
     shades, coloured = _style.shades_of(first, [part[y].max() for part in first])
-    words = {"n": _rows.effort(result, frame), "coverage": "Sample coverage"}
+    words = {"n": _rows.effort(frame), "coverage": "Sample coverage"}
     few = len(first) <= len(_style.PALETTE)
     for panel, (_, part) in zip(found, parts, strict=True):
         series = list(_rows.split(part, groups or orders))

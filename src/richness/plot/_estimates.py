@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,10 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from richness._tables.chronology import is_time
 from richness.plot import _rows, _style
 from richness.plot._fonts import lettered
 
-_TIME = re.compile(r"year|month|week|day|date|time|period", re.IGNORECASE)
 _INNER = ("method", "order", "measure")
 MOST_ROWS = 40
 
@@ -52,7 +51,7 @@ def estimates(
     frame = _rows.advised_first(frame if colour is None else _rows.with_colour(frame, keys, colour))
     if over is None:
         over = next((key for key in _rows.varying(frame, keys) if _is_time(frame[key])), False)
-        over = False if {"a", "b"} <= set(keys) else over
+        over = False if _rows.are_pairs(frame, keys) else over
     elif over is not False and not (over in keys and _rows.is_scale(frame[over])):
         raise ValueError(f"over= must name a key of numbers or dates. The keys are {keys}.")
     inner = _rows.varying(frame, [key for key in keys if key in _INNER and key != over])
@@ -80,8 +79,8 @@ def estimates(
 
 
 def _is_time(values: pd.Series[Any]) -> bool:
-    kind = _rows.positions(values).dtype.kind
-    return kind == "M" or (kind in "iuf" and bool(_TIME.search(str(values.name))))
+    """Whether a key is a time that can be put on an axis."""
+    return _rows.is_scale(values) and is_time(values)
 
 
 def _top(frame: pd.DataFrame) -> float | None:
@@ -128,8 +127,10 @@ def _dots(ax: Axes, frame: pd.DataFrame, upright: bool, size: float) -> list[Any
     )
 
 
-def _called(keys: list[Any]) -> str:
-    return "Pair" if {"a", "b"} <= set(keys) else ", ".join(map(_rows.text, keys)) or "Assemblage"
+def _called(frame: pd.DataFrame, keys: list[Any]) -> str:
+    if _rows.are_pairs(frame, keys):
+        return "Pair"
+    return ", ".join(map(_rows.text, keys)) or "Assemblage"
 
 
 def _in_rows(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
@@ -138,7 +139,7 @@ def _in_rows(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
         ax, frame.assign(_at=_rows.numbered(frame, keys)), False, 6 if len(names) < 25 else 4
     )
     ax.set_yticks(**_style.ticks(names))
-    label = "" if set(keys) <= set(_INNER) else _called(keys)
+    label = "" if set(keys) <= set(_INNER) else _called(frame, keys)
     ax.set(xlabel=_rows.quantity(frame), ylabel=label, ylim=(len(names) - 0.5, -0.5))
     if top := _top(frame):
         ax.set_xlim(0, top)
@@ -149,7 +150,7 @@ def _in_rows(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
 
 def _ranked(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
     entries = _dots(ax, frame.assign(_at=frame["estimate"].rank(method="first")), True, 2.5)
-    ax.set(xlabel=f"{_called(keys)}, from lowest to highest", ylabel=_rows.quantity(frame))
+    ax.set(xlabel=f"{_called(frame, keys)}, from lowest to highest", ylabel=_rows.quantity(frame))
     if top := _top(frame):
         ax.set_ylim(0, top)
     return entries

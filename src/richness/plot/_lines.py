@@ -90,7 +90,7 @@ def accumulation(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
         )
         if is_crowded:
             panel.set_title(name, fontsize="medium")
-        panel.set(xlabel=_rows.effort(result, part), ylabel="Species richness")
+        panel.set(xlabel=_rows.effort(part), ylabel=_rows.quantity(part))
         _style.scale_along(panel, part["n"])
     found[0].set_ylim(
         0,

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from richness._tables.labelling.squares import square
-from richness.estimators._catalogue import title
 from richness.plot import _rows, _style
 from richness.plot._fonts import lettered
 
@@ -43,7 +42,9 @@ def pairs(result: _rows.Result, value: str = "estimate", *, ax: Axes | None = No
     ax = _style.axes(ax, shown + 10 if shown else 25, 5.6 + 0.09 * shown if shown else 6.4)
     image = ax.imshow(cells, cmap="viridis", interpolation="nearest")
     ax.set_facecolor("0.92")
-    words = _rows.quantity(frame) + (f": {title(advised['method'], True)}" if advised else "")
+    words = _rows.quantity(frame)
+    if advised:
+        words += f": {_rows.name_of(frame, ['method'])}"
     ax.figure.colorbar(
         image,
         ax=ax,

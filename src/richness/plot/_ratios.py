@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from richness._analyses.base.glossary import DIVERSITIES
 from richness.plot import _rows, _style
 from richness.plot._fonts import lettered
 
@@ -69,15 +70,20 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
     _style.legend(ax, entries)
     ax.axvline(1, color=_style.GREY, lw=0.8, zorder=0)
     ax.set_yticks(**_style.ticks(names))
-    what = _rows.quantity(frame).replace("Effective number of species", "diversity")
-    what = what.replace("Species", "species")
-    ax.set(xscale="log", xlabel=f"Ratio of {what}", ylim=(len(names) - 0.5, -0.5))
+    ax.set(xscale="log", xlabel=_ratio_of(frame), ylim=(len(names) - 0.5, -0.5))
     low, high = ax.get_xlim()
     subs = (1, 2, 5) if high / low < 1_000 else (1,)
     ax.xaxis.set_major_locator(MaxNLocator(6) if high / low < 6 else LogLocator(subs=subs))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     return ax
+
+
+def _ratio_of(frame: pd.DataFrame) -> str:
+    analysis = _rows.analysis_of(frame)
+    if analysis is None or not analysis.orders_are_diversities:
+        return "Ratio"
+    return f"Ratio of {DIVERSITIES.get(_rows.only_label(frame, 'order'), 'diversity')}"
 
 
 def _as_ratios(frame: pd.DataFrame) -> pd.DataFrame:

@@ -9,22 +9,29 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from richness._analyses import ANALYSES
+from richness._analyses.base.glossary import DIVERSITIES, HILL_NUMBER
+from richness._analyses.base.record import Analysis
 from richness._tables import dates
-from richness._tables.labelling.rows import flatten as flatten
+from richness._tables.labelling import rows
 from richness._tables.labelling.rows import varying as varying
-from richness._tables.labelling.squares import is_similarity
-from richness.estimators._catalogue import priority, title
+from richness.estimators._catalogue import priority
 
 Result: TypeAlias = "pd.DataFrame | xr.Dataset"
 
-ORDERS = {0: "Species richness", 1: "Shannon diversity", 2: "Simpson diversity"}
-MEASURES = {
-    "gamma": "Gamma diversity",
-    "alpha": "Alpha diversity",
-    "beta": "Beta diversity",
-    "sorensen": "Sørensen-type dissimilarity",
-    "jaccard": "Jaccard-type dissimilarity",
-}
+
+def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFrame, list[Any]]:
+    """The rows with the result's attributes, and which columns are their keys."""
+    if hasattr(type(result), "compute"):
+        result = result.compute()
+    frame, keys = rows.flatten(result, needed, source)
+    frame.attrs = dict(result.attrs)
+    return frame, keys
+
+
+def analysis_of(frame: pd.DataFrame) -> Analysis | None:
+    """The analysis that a result says it is from. A table that has lost its `attrs` has none."""
+    return ANALYSES.get(str(frame.attrs.get("analysis")))
 
 
 def split(frame: pd.DataFrame, keys: Sequence[Any]) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -43,20 +50,40 @@ def numbered(frame: pd.DataFrame, keys: Sequence[Any]) -> Any:
 
 
 def name_of(part: pd.DataFrame, keys: Sequence[Any]) -> str:
-    words = {key: text(part[key].iloc[0]) for key in keys}
-    if "order" in words:
-        words["order"] = order_name(part["order"].iloc[0])
-    if "measure" in words:
-        words["measure"] = MEASURES.get(words["measure"], words["measure"].capitalize())
-    if "method" in words and "estimate" in part:
-        words["method"] = text(title(part["method"].iloc[0], "n_a" in part))
-    if {"a", "b"} <= set(words) and "f1" not in part:
+    """The labels of some rows' keys, in words."""
+    analysis = analysis_of(part)
+    labels = {key: part[key].iloc[0] for key in keys}
+    words = {key: text(label) for key, label in labels.items()}
+    if "order" in labels and (analysis is None or "order" in analysis.levels):
+        words["order"] = diversity(part, labels["order"]) or f"Order {labels['order']}"
+    if analysis is not None and labels.get("measure") in analysis.measures:
+        words["measure"] = analysis.measures[labels["measure"]].title
+    if analysis is not None and "method" in labels:
+        words["method"] = text(analysis.title_of(labels["method"]))
+    if are_pairs(part, keys):
         words["a"] += f" – {words.pop('b')}"
     return ", ".join(words.values())
 
 
-def order_name(order: Any) -> str:
-    return ORDERS.get(order, f"Order {order}")
+def are_pairs(frame: pd.DataFrame, keys: Sequence[Any]) -> bool:
+    """Whether the keys `a` and `b` are the sides of pairs, and not the user's own keys."""
+    analysis = analysis_of(frame)
+    return {"a", "b"} <= set(keys) and (analysis is None or "pairs" in analysis.defaults)
+
+
+def diversity(frame: pd.DataFrame, order: Any) -> str:
+    """The name of a Hill number, or "" if the order has none or the result is of something else."""
+    analysis = analysis_of(frame)
+    if analysis is None or not analysis.orders_are_diversities or order not in DIVERSITIES:
+        return ""
+    name = DIVERSITIES[order]
+    return name[0].upper() + name[1:]
+
+
+def only_label(frame: pd.DataFrame, key: str) -> Any:
+    """The label that all rows have for a key, or None if there is no such label."""
+    labels = frame[key].unique() if key in frame else []
+    return labels[0] if len(labels) == 1 else None
 
 
 def text(label: Hashable) -> str:
@@ -70,25 +97,15 @@ def text(label: Hashable) -> str:
 
 
 def quantity(frame: pd.DataFrame) -> str:
-    """What the estimates are of."""
-    if "measure" in frame:
-        measures = frame["measure"].unique()
-        return (
-            MEASURES.get(measures[0], measures[0].capitalize())
-            if len(measures) == 1
-            else "Estimate"
-        )
-    if "se" in frame and not {"observed", "kind", "coefficient"} & set(frame) and "note" in frame:
-        return "Evenness" if "coverage" in frame else "Completeness"
-    if "order" in frame and (orders := set(frame["order"])) <= set(ORDERS):
-        return ORDERS[orders.pop()] if len(orders) == 1 else "Effective number of species"
-    if is_similarity(frame):
-        return "Similarity"
-    if "b" in frame and "observed" in frame and not {"n_a", "f1"} & set(frame):
-        return "Estimate"  # The measure was selected away.
-    if "ratio" in frame or not {"f1", "n_a", "assemblages", "b"} & set(frame):
-        return "Effective number of species"
-    return "Shared species" if "f1" not in frame else ORDERS[0]
+    """What the estimates are of, as the result's attributes say."""
+    analysis = analysis_of(frame)
+    if analysis is not None and analysis.measures:
+        measure = analysis.measures.get(only_label(frame, "measure"))
+        return measure.title if measure else "Estimate"
+    said = text(frame.attrs.get("quantity", "Estimate"))
+    if said == HILL_NUMBER:
+        return diversity(frame, only_label(frame, "order")) or said
+    return said
 
 
 def of_order(frame: pd.DataFrame, order: float | None, any_one: bool) -> pd.DataFrame:
@@ -116,13 +133,9 @@ def advised_first(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.iloc[np.argsort(frame["method"].map(priority).to_numpy(int), kind="stable")]
 
 
-def effort(result: Any, frame: pd.DataFrame) -> str:
-    """What `n` counts. One individual is always one species, and one sample hardly ever."""
-    said = getattr(result, "attrs", {}).get("effort")
-    first = frame.loc[frame["n"] == 1, "estimate"].dropna()
-    if said is None and len(first):
-        said = "individuals" if np.allclose(first, 1) else "samples"
-    return str(said or "individuals or samples").capitalize()
+def effort(frame: pd.DataFrame) -> str:
+    """What `n` counts, as the result's attributes say."""
+    return str(frame.attrs.get("effort", "individuals or samples")).capitalize()
 
 
 def with_colour(frame: pd.DataFrame, keys: Sequence[Any], colour: Any) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from richness._accessors.misidentification import Misidentification
+from richness._analyses.base.observers import Misidentification
 from richness._base.problems import TableError
 from richness._counts.arrays import Array
 from richness.estimators._engine.options import Seed, check_whole

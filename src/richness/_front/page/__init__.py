@@ -1,7 +1,7 @@
 """The browser page: ``richness app``.
 
 `server` only passes requests on to `workers`, so that no table can stall or end it. In a worker,
-`steps` reads the table, works out one of the `questions`, and returns that step as HTML.
+`plans` turns one of the `questions` into a call of an analysis, and `steps` returns its HTML.
 """
 
 from __future__ import annotations

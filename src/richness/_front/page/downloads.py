@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import pickle
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 from matplotlib import pyplot
@@ -18,23 +18,19 @@ class Saved(NamedTuple):
     """What the downloads are made from."""
 
     result: pd.DataFrame
-    drawn: pd.DataFrame
-    function: str
-    options: dict[str, Any]
+    picture: pictures.Picture | None
     texts: dict[str, str]
+    """The Python and the methods paragraph, by the suffix of their files."""
 
 
 def saved_at(folder: Path, key: str) -> Path:
     return folder / f"{key}.result"
 
 
-def image(
-    drawn: pd.DataFrame, function: str, options: dict[str, Any], kind: str, dpi: int
-) -> bytes:
+def image(picture: pictures.Picture, kind: str, dpi: int) -> bytes:
+    saved = io.BytesIO()
     try:
-        pictures.draw(function, drawn, **options).savefig(
-            saved := io.BytesIO(), format=kind, dpi=dpi
-        )
+        picture.figure().savefig(saved, format=kind, dpi=dpi)
     finally:
         pyplot.close("all")
     return saved.getvalue()
@@ -42,7 +38,11 @@ def image(
 
 def export(path: Path, kind: str) -> bytes:
     saved: Saved = pickle.loads(path.read_bytes())
-    if kind in pictures.FORMATS:
-        with holding_remarks():
-            return image(saved.drawn, saved.function, saved.options, kind, 300)
-    return (showing.as_saved(saved.result) if kind == "csv" else saved.texts[kind]).encode()
+    if kind == "csv":
+        return showing.as_saved(saved.result).encode()
+    if kind in saved.texts:
+        return saved.texts[kind].encode()
+    if saved.picture is None:
+        raise ValueError("This result has no picture.")
+    with holding_remarks():
+        return image(saved.picture, kind, 300)

@@ -19,8 +19,8 @@ class Example(NamedTuple):
 
     @property
     def code(self) -> str:
-        framed = ".to_frame()" * isinstance(self.make(), pd.Series)
-        return f"table = richness.datasets.{self.make.__name__}(){framed}"
+        code = f"table = richness.datasets.{self.make.__name__}()"
+        return f"{code}.to_frame()" if isinstance(self.make(), pd.Series) else code
 
 
 _SITES = {"by": ["site"], "sample": ["plot"]}

@@ -2,70 +2,66 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from richness._front import glossary, pictures, showing
-from richness._front.page.questions import Plan
-from richness._front.page.telling import keys_of, which
-from richness._front.verbs import VERBS
-from richness.estimators._catalogue import title
+from richness._analyses.base import glossary
+from richness._analyses.base.record import Answer
+from richness._analyses.base.sentences import advised_first, which_rows
+from richness._front import pictures, showing
+from richness._front.page.plans import Call
 
 _MOST_ROWS = 200
+_MOST_METHODS_EXPLAINED = 2
 
 
-def picture(plan: Plan, result: pd.DataFrame) -> tuple[pd.DataFrame, str, dict[str, Any], str]:
-    """What is drawn, by which function and options, and the Python that selects it."""
-    survey, part = plan.panel.survey, ""
-    if plan.verb == "regress":
-        return VERBS["fitted"](survey.table, survey.layout, **plan.options), "trend", {}, ""
-    if plan.verb == "beta":
-        measure = "sorensen" if "pairs" in plan.options else "beta"
-        result, part = (
-            result.query(f"measure == {measure!r}"),
-            f""".query("measure == {measure!r}")""",
-        )
-    function, options = pictures.choose(plan.verb, result)
-    options |= plan.picture if function in ("curve", "estimates") else {}
-    return result, function, options, part
+def picture(call: Call, answer: Answer) -> pictures.Picture:
+    view = call.view
+    if view.draws is not None:
+        answer = Answer.of(view.draws, call.options, call.community)
+    if view.draws_measure:
+        is_drawn = answer.result.index.get_level_values("measure") == view.draws_measure
+        answer = replace(answer, result=answer.result[is_drawn])
+    return pictures.choose(answer, call.arguments.of_plot)
 
 
-def notes(plan: Plan, result: pd.DataFrame) -> list[str]:
-    found = [
-        which(result, result["note"].str.contains(name)) + text
-        for name, text in glossary.notes_in(result).items()
+def notes(answer: Answer) -> list[str]:
+    on_rows = [
+        which_rows(answer, answer.has_note(name)) + meaning
+        for name, meaning in answer.notes.items()
     ]
-    methods, known = showing.methods_in(result), VERBS[plan.verb].methods
-    advice = [
-        f"{known[name].title}: {known[name].advice}"
-        + f" {glossary.OUR_OWN}" * (name == "calibrated")
-        for name in methods
-        if name in known and (len(methods) < 3 or name == "calibrated")
-    ]
-    return [*glossary.OF_VERBS.get(plan.verb, advice), *found]
+    return [*(answer.analysis.remarks or _advice(answer)), *on_rows]
 
 
-def table(result: pd.DataFrame, of_pairs: bool) -> dict[str, Any]:
-    cells = showing.readable(result.head(_MOST_ROWS))
-    keys = keys_of(result)
-    meanings = glossary.columns_of(result)
-    known = {
-        i: meanings[name]
-        for i, name in enumerate(cells)
-        if name in meanings and not (i < len(keys) and name in keys)
-    }
-    if "method" in result.index.names:
-        cells["method"] = [title(name, of_pairs) for name in cells["method"]]
-    if "note" in result:
-        cells.isetitem(
-            -1, cells.iloc[:, -1].str.replace("_", " ").str.replace(";", "; ").to_numpy()
-        )
-    measures = result.index.unique("measure") if "measure" in result.index.names else ()
+def _advice(answer: Answer) -> list[str]:
+    """On each method if there are few, and always on our own."""
+    advice = []
+    for method in answer.methods:
+        if method.is_our_own:
+            advice.append(f"{method.title}: {method.advice} {glossary.OUR_OWN}")
+        elif len(answer.methods) <= _MOST_METHODS_EXPLAINED:
+            advice.append(f"{method.title}: {method.advice}")
+    return advice
+
+
+def table(answer: Answer) -> dict[str, Any]:
+    analysis, result = answer.analysis, advised_first(answer)
+    cells = showing.readable(analysis, result.head(_MOST_ROWS))
+    headings = []
+    for position, name in enumerate(cells.columns):
+        column = None if position < len(answer.keys) else analysis.column(name)
+        headings.append((column.heading, column.meaning) if column else (str(name), ""))
+    if "method" in analysis.levels:
+        cells["method"] = cells["method"].map(analysis.title_of)
+    if "note" in result:  # It is the last column, and a key may have the same name.
+        spelled = cells.iloc[:, -1].str.replace("_", " ").str.replace(";", "; ")
+        cells.isetitem(-1, spelled.to_numpy())
+    more = ""
+    if len(result) > _MOST_ROWS:
+        more = f"The first {_MOST_ROWS} of {len(result):,} rows. The CSV has all."
     return {
-        "headings": [known.get(i, (str(name), "")) for i, name in enumerate(cells)],
-        "measures": {name: glossary.MEASURES[name] for name in measures},
+        "headings": headings,
+        "measures": {name: measure.meaning for name, measure in analysis.measures.items()},
         "rows": cells.to_numpy().tolist(),
-        "more": f"The first {_MOST_ROWS} of {len(result):,} rows. The CSV has all."
-        * (len(result) > _MOST_ROWS),
+        "more": more,
     }

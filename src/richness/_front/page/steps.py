@@ -14,17 +14,23 @@ from typing import Any, NamedTuple
 import jinja2
 import pandas as pd
 
-import richness
+from richness._analyses.base import options as base
+from richness._analyses.base.record import Answer
+from richness._analyses.base.sentences import sentence
 from richness._base.messages import Message, Option, message_of, say
-from richness._base.problems import holding_remarks
+from richness._base.problems import TableError, holding_remarks
+from richness._counts.tally import tally
 from richness._front import showing, values
 from richness._front.filters import SIGNS
-from richness._front.page import downloads, reproduction, results, sentences
+from richness._front.page import downloads, reproduction, results
 from richness._front.page.controls import OF_THE_TABLE, Notice, Panel
 from richness._front.page.examples import EXAMPLES
-from richness._front.page.questions import QUESTIONS, Plan, Waiting
-from richness._front.page.tables import Source, Survey
-from richness._front.verbs import VERBS
+from richness._front.page.plans import Call, Plan, Waiting
+from richness._front.page.questions import QUESTIONS
+from richness._front.page.tables import PageTable, Source
+from richness._front.settings import FILE
+from richness._tables.community import Community
+from richness._tables.read import Needs
 from richness._tables.reading import report
 
 TEMPLATES = jinja2.Environment(
@@ -36,7 +42,6 @@ TEMPLATES = jinja2.Environment(
 LONG = 8
 """Seconds. A job that may take longer asks first."""
 _MOST_DRAWN = 100_000
-_DRAWN = ("estimate", "ratio", "coefficient")
 
 
 class Request(NamedTuple):
@@ -88,9 +93,9 @@ class _Step:
         if all(each.text != notice.text for each in self.notices):
             self.notices.append(notice)
 
-    def say_what_is_assumed(self, apart: list[Any]) -> None:
-        survey = self.panel.survey
-        if survey.looks_like_presences:
+    def say_what_is_assumed(self, community: Community, needs: Needs) -> None:
+        table = self.panel.table
+        if table.looks_like_presences(community):
             self.warn(
                 say(
                     "Every count is 1, so these may be lists of what was present, and not counts "
@@ -98,22 +103,22 @@ class _Step:
                     "{data:incidence}. If not, say {data:abundance}."
                 )
             )
-        text, pooled = survey.pooling(apart)
+        text, pooled = table.pooling(needs)
         if pooled:
             offers = Message("", *(Option("by", [key]) for key in pooled))
             self.notices.append(self.panel.notice("info", offers)._replace(text=text))
 
 
 def render(request: Request) -> Rendered:
-    step = _Step(Panel(Survey(request.source, request.given), request.step))
+    step = _Step(Panel(PageTable(request.source, request.given), request.step))
     plan = Plan(step.panel)
     with step.attempt():
         if request.step in QUESTIONS:
-            QUESTIONS[request.step].plan(plan)
-            if plan.seconds > LONG and not request.is_sure:
-                step.shown["asks"] = _how_long(plan)
+            call = plan.make(QUESTIONS[request.step])
+            if call.seconds > LONG and not request.is_sure:
+                step.shown["asks"] = _how_long(call)
             else:
-                _answer(step, plan, request)
+                _answer(step, call, request)
         else:
             _describe(step)
     template = TEMPLATES.get_template(
@@ -127,7 +132,7 @@ def render(request: Request) -> Rendered:
             notices=step.notices,
             request=request,
             signs=SIGNS,
-            saving=values.READING,
+            saving=FILE,
         )
     return Rendered(html, "asks" in step.shown)
 
@@ -139,95 +144,91 @@ def warm_up() -> None:
         render(Request(Source("example", name), "many", example.settings, True, "", Path(folder)))
 
 
-def _how_long(plan: Plan) -> str:
-    what = "pairs" if "pairs" in plan.options else "assemblages"
-    time = (
-        f"{plan.seconds / 60:.0f} minutes"
-        if plan.seconds > 100
-        else f"{round(plan.seconds, -1):.0f} seconds"
-    )
+def _how_long(call: Call) -> str:
+    what = "pairs" if call.options.sides else "assemblages"
+    time = f"{round(call.seconds, -1):.0f} seconds"
+    if call.seconds > 100:
+        time = f"{call.seconds / 60:.0f} minutes"
     return (
-        f"This is {plan.size:,} {what}, and may take about {time}. You can use the other steps "
+        f"This is {call.size:,} {what}, and may take about {time}. You can use the other steps "
         "meanwhile."
     )
 
 
 def _describe(step: _Step) -> None:
-    survey = step.panel.survey
-    whole = survey.whole
+    """The first step: how the table is read."""
+    table = step.panel.table
+    unfiltered = table.unfiltered
     step.shown["labels"] = {
-        str(name): each.labels(whole).dropna().unique()[:200].tolist()
-        for name, each in survey.fields.items()
+        str(name): each.labels(unfiltered).dropna().unique()[:200].tolist()
+        for name, each in table.fields.items()
     }
-    step.shown["corner"] = _corner(whole, step.panel)  # This stays if a filter is refused.
-    step.shown["corner"] = _corner(survey.table, step.panel)
-    step.shown["reading"] = report.lines(survey.reading)
-    for doubt in survey.reading.doubts:
+    step.shown["corner"] = _corner(unfiltered, step.panel)  # This stays if a filter is refused.
+    step.shown["corner"] = _corner(table.frame, step.panel)
+    reading, _, community = table.explain()
+    step.shown["reading"] = report.lines(reading)
+    for doubt in reading.doubts:
         step.warn(doubt)
-    step.say_what_is_assumed(survey.by)
-    summary = survey.summary(survey.by)
-
-    def span(column: str) -> str:
-        low, high = summary[column].min(), summary[column].max()
-        return f"{low:,.0f}" if low == high else f"{low:,.0f} to {high:,.0f}"
-
-    each = (
-        "one assemblage, with" if len(summary) == 1 else f"{len(summary):,} assemblages, each with"
-    )
+    if isinstance(community, TableError):
+        raise community
+    step.say_what_is_assumed(community, Needs(by=table.by))
+    counts = tally(community.assemblages, 1)
+    subject = "one assemblage, with"
+    if len(counts.n) != 1:
+        subject = f"{len(counts.n):,} assemblages, each with"
     step.shown["sentence"] = (
-        f"Read as {each} {span('observed')} species in {span('n')} {_effort(survey.reading)}."
+        f"Read as {subject} {_span(counts.observed)} species in {_span(counts.n)} "
+        f"{base.Options().effort(community.data)}."
     )
+
+
+def _span(values: Any) -> str:
+    low, high = values.min(), values.max()
+    return f"{low:,.0f}" if low == high else f"{low:,.0f} to {high:,.0f}"
 
 
 def _corner(table: pd.DataFrame, panel: Panel) -> dict[str, Any]:
     """The first rows, in the columns at both ends."""
     width = table.shape[1]
     part = table.iloc[:8, [i for i in range(width) if i < 30 or i >= width - 10]]
-    ignored = panel.survey.given.get("ignore", [])
+    ignored = panel.table.given.get("ignore", [])
     headings = [str(name) for name in part.columns.get_level_values(0)]
     has_labels = part.index.names != [None] or part.index.dtype.kind != "i"
     cells = part.astype(object).where(part.notna(), "").to_numpy().tolist()
+    if has_labels:
+        cells = [[label, *row] for label, row in zip(part.index, cells, strict=True)]
     return {
         "size": f"{len(table):,} rows × {width:,} columns",
         "index": ", ".join(str(name or "") for name in part.index.names) if has_labels else None,
         "headings": [(name, name not in ignored) for name in headings],
-        "rows": [
-            [*[label] * has_labels, *row] for label, row in zip(part.index, cells, strict=True)
-        ],
+        "rows": cells,
     }
 
 
-def _effort(reading: richness.Reading) -> str:
-    return "individuals" if reading.data == "abundance" else "samples"
-
-
-def _answer(step: _Step, plan: Plan, request: Request) -> None:
-    survey, verb = step.panel.survey, VERBS[plan.verb]
-    result = verb(survey.table, survey.layout, **plan.options)
-    reading = verb.reading(survey.table, survey.layout, **plan.options)
-    step.say_what_is_assumed([*plan.options.get("by", ()), *plan.options.get("between", ())])
-    ordered = showing.advised_first(result)
-    drawn, function, part = result, "", ""
-    options: dict[str, Any] = {}
-    if "lower" in result and result.filter(_DRAWN).notna().any(axis=None):
+def _answer(step: _Step, call: Call, request: Request) -> None:
+    analysis, table = call.analysis, step.panel.table
+    answer = Answer.of(analysis, call.options, call.community)
+    step.say_what_is_assumed(call.community, analysis.needs(call.options))
+    picture = None
+    if analysis.plots and answer.result[analysis.figure].notna().any():
         with step.attempt():
-            drawn, function, options, part = results.picture(plan, result)
-            if len(drawn) > _MOST_DRAWN and function != "pairs":
+            chosen = results.picture(call, answer)
+            if len(chosen.result) > _MOST_DRAWN and chosen.function != "pairs":
                 raise Waiting(say("There are too many rows to draw. Keep fewer apart with {by}."))
-            step.shown["picture"] = base64.b64encode(
-                downloads.image(drawn, function, options, "png", 130)
-            ).decode()
-    function *= "picture" in step.shown
-    code = reproduction.python(plan, function, options, part)
-    paragraph, references = reproduction.paragraph(plan, ordered, reading)
-    texts = {"py": code, "txt": "\n\n".join([paragraph, *references]) + "\n"}
+            step.shown["picture"] = base64.b64encode(downloads.image(chosen, "png", 130)).decode()
+            picture = chosen
+    code = reproduction.python(table, call, picture)
+    paragraph = reproduction.paragraph(table, call, answer)
+    texts = {"py": code, "txt": "\n\n".join([str(paragraph), *paragraph.references]) + "\n"}
     downloads.saved_at(request.folder, request.key).write_bytes(
-        pickle.dumps(downloads.Saved(result, drawn, function, options, texts))
+        pickle.dumps(downloads.Saved(answer.result, picture, texts))
     )
-    step.shown |= {"code": code, "paragraph": paragraph, "references": references}
     step.shown |= {
-        "sentence": sentences.sentence(plan.verb, ordered, plan.options, _effort(reading), drawn),
-        "reading": report.lines(reading),
-        "notes": results.notes(plan, result),
-        "table": results.table(ordered, verb.accessor == "shared"),
+        "code": code,
+        "paragraph": str(paragraph),
+        "references": paragraph.references,
+        "sentence": sentence(answer),
+        "reading": report.lines(call.community.reading),
+        "notes": results.notes(answer),
+        "table": results.table(answer),
     }

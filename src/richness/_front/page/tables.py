@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from richness._base.problems import holding_remarks, pass_on
-from richness._front import showing, survey, values
+from richness._front import showing, values
 from richness._front.page.examples import EXAMPLES
-from richness._front.verbs import as_code
+from richness._front.user_table import UserTable
 
 
 class Source(NamedTuple):
@@ -22,7 +22,7 @@ class Source(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def _read(source: Source, options: tuple[tuple[str, Any], ...]) -> tuple[pd.DataFrame, list[Any]]:
+def _load(source: Source, options: tuple[tuple[str, Any], ...]) -> tuple[pd.DataFrame, list[Any]]:
     with holding_remarks() as remarks:
         if source.kind == "example":
             return EXAMPLES[source.name].table(), remarks
@@ -30,11 +30,13 @@ def _read(source: Source, options: tuple[tuple[str, Any], ...]) -> tuple[pd.Data
 
 
 @dataclass
-class Survey(survey.Survey):
+class PageTable(UserTable):
+    """A table that the worker keeps between requests, and that can be written as Python."""
+
     source: Source
 
-    def _read(self, options: dict[str, Any]) -> pd.DataFrame:
-        table, remarks = _read(self.source, tuple(options.items()))
+    def _load(self, options: dict[str, Any]) -> pd.DataFrame:
+        table, remarks = _load(self.source, tuple(options.items()))
         pass_on(remarks)
         return table
 
@@ -44,13 +46,15 @@ class Survey(survey.Survey):
         if source.kind == "example":
             lines = [EXAMPLES[source.name].code]
         else:
-            where = repr(source.name)
+            arguments = [repr(source.name)]
             if source.kind == "paste":
-                where = f"io.StringIO({Path(source.path).read_text('utf-8')!r})"
-            lines = [
-                f"table = richness.read_table({', '.join(filter(None, [where, as_code(options)]))})"
-            ]
-            if isinstance(self.whole.index, pd.RangeIndex) and self.whole.index.start == 1:
+                arguments = [f"io.StringIO({Path(source.path).read_text('utf-8')!r})"]
+            if options:
+                arguments.append(values.as_code(options))
+            lines = [f"table = richness.read_table({', '.join(arguments)})"]
+            index = self.unfiltered.index
+            if isinstance(index, pd.RangeIndex) and index.start == 1:
                 lines.append("table.index = range(1, len(table) + 1)  # Rows count from 1.")
-        lines += [self.years.code()] if self.years else []
-        return [*lines, *(each.code(self.whole) for each in self.filters)]
+        if self.years:
+            lines.append(self.years.code())
+        return [*lines, *(each.code(self.unfiltered) for each in self.filters)]

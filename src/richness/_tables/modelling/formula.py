@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError, listing, needs, show
+from richness._tables.modelling.coefficients import Part, parts_of
 from richness._tables.modelling.expressions import Expression
 
 MOST_CHARACTERS = 2_000
@@ -86,9 +87,19 @@ class Formula:
         factors = (each for term in self.terms for each in term)
         return list(dict.fromkeys(name for each in factors for name in each.names.values()))
 
-    @np.errstate(all="ignore")
     def matrix(self, variables: pd.DataFrame) -> pd.DataFrame:
-        """The design matrix, with a column for each coefficient.
+        """The design matrix, with a column for each coefficient."""
+        matrix, _ = self._encoded(variables)
+        return pd.DataFrame(matrix.to_numpy(float), columns=list(matrix.columns))
+
+    def coefficients(self, variables: pd.DataFrame) -> dict[str, tuple[Part, ...]]:
+        """What each column of `matrix` stands for."""
+        matrix, values = self._encoded(variables)
+        return parts_of(matrix.model_spec.structure, values, variables)
+
+    @np.errstate(all="ignore")
+    def _encoded(self, variables: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
+        """formulaic's matrix, and the values of the factors.
 
         The factors are evaluated here, so that formulaic only looks columns up and runs no code.
         """
@@ -119,5 +130,4 @@ class Formula:
             else:
                 terms.append(Term([Factor("1", eval_method="literal")]))
         data = pd.DataFrame(values, index=variables.index).reset_index(drop=True)
-        matrix = Terms(terms).get_model_matrix(data, context={})
-        return pd.DataFrame(matrix.to_numpy(float), columns=list(matrix.columns))
+        return Terms(terms).get_model_matrix(data, context={}), data

@@ -401,8 +401,8 @@ def evenness(
         0 for richness, 1 for Shannon diversity, 2 for Simpson diversity, any other number from
         0 to 100, or a list. The higher it is, the less that rare species count.
     coverage
-        The coverage to compare at, between 0 and 1. By default the lowest observed, so that
-        nothing is extrapolated. 1 gives the limit.
+        The coverage to compare at, above 0. By default the lowest observed, so that nothing is
+        extrapolated. 1 gives the limit.
     level
         The interval's confidence level.
     interval

@@ -129,7 +129,8 @@ def accumulate(
     units
         The number of samples in each assemblage. It marks the counts as incidence frequencies.
     methods
-        Names of methods. By default all that fit the data.
+        Names of methods. By default all that fit the data, the ``_wor`` ones only if `fraction`
+        is given.
     sizes
         Numbers of individuals or samples, up to the assemblage's own. By default up to 40.
     cutoff

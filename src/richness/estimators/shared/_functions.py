@@ -326,7 +326,7 @@ def turnover(
 
     Symbols, where a count is of individuals or, for incidence data, of samples:
 
-    - ``kept``, ``lost``, ``gained``: the species present in both, in `x` alone, and in `y`
+    - ``kept``, ``lost``, ``gained``: the species in both, in the first alone, and in the second
       alone
 
     Parameters

@@ -167,6 +167,19 @@ class Misidentification:
         return cls(rate=rate, observers="several")._calibrated_on(plot, team)
 
 
+def errors_in_words(error: Misidentification) -> str:
+    """Describe errors that are the same in all assemblages."""
+    if error.observers == "several":
+        return (
+            f"Each sample was taken as one observer's, who misnames {error.rate:.1%} of their "
+            "detections, each time with a new name."
+        )
+    return (
+        f"One observer was taken to misname {error.rate:.1%} of the species, in "
+        f"{error.confusion:.0%} of cases as another species of the area."
+    )
+
+
 def _like(values: Array, index: pd.Index[Any] | None) -> Any:
     return float(values[0]) if index is None else pd.Series(values, index)
 

@@ -1,0 +1,1 @@
+"""What all analyses are made of: the record, the shared options, and the wording of results."""

@@ -1,0 +1,41 @@
+"""The options that the regression and its companions share."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+from richness._analyses.base.options import StandardOptions
+from richness._tables.modelling.formula import Formula
+from richness._tables.modelling.model import Model
+from richness._tables.modelling.variables import Given, as_frame
+from richness._tables.read import Needs
+from richness._tables.reading.layout import Names
+
+
+@dataclass
+class ModelOptions(StandardOptions):
+    formula: str
+    """The right side of a model, such as ``"habitat + log(area)"``. Its names are keys of `by`,
+    columns or coordinates that are constant within an assemblage, or columns of `covariates`. It is
+    never run as code."""
+    _: KW_ONLY
+    covariates: Given = None
+    """A table about the assemblages, matched to them by its index or by columns named like their
+    keys."""
+    cluster: Names = None
+    """What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
+    independent."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.model = Model(
+            Formula.parse(self.formula), as_frame(self.covariates), self.cluster, self.level
+        )
+
+    def needs(self) -> Needs:
+        from_table = self.model.from_table
+        return replace(
+            super().needs(),
+            covariates=tuple(name for name in from_table if from_table[name]),
+            outside_covariates=tuple(name for name in from_table if not from_table[name]),
+        )

@@ -1,0 +1,158 @@
+"""A regression of log diversity at equal coverage on groups, gradients and time."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from richness._analyses import fitted
+from richness._analyses.base.glossary import Column
+from richness._analyses.base.models import ModelOptions
+from richness._analyses.base.paragraphs import Paragraph
+from richness._analyses.base.record import Analysis
+from richness._analyses.base.sentences import ResultRows, diversity, p_is, percent, than_chance
+from richness._analyses.base.views import COVERAGE, View
+from richness._base.messages import say
+from richness._base.problems import holding_remarks, listing, warn
+from richness._counts.arrays import Array
+from richness._tables.community import Community
+from richness._tables.modelling.coefficients import Part
+
+
+class Coefficients(NamedTuple):
+    coefficient: Array
+    """The change in log diversity. Its exponential is a ratio."""
+    se: Array
+    """The coefficient's standard error."""
+    lower: Array
+    """The lower limit of its interval."""
+    upper: Array
+    """The upper limit of its interval."""
+    p: Array
+    """The two-sided p-value of a coefficient of 0."""
+    coverage: Array
+    """The common coverage or, at a common size, the lowest."""
+
+
+class Options(ModelOptions):
+    """It has no options besides those of the model."""
+
+
+def run(community: Community, options: Options) -> Any:
+    """Diversity at equal coverage against groups, gradients and time.
+
+    It is least squares on the logarithm of each assemblage's diversity at equal coverage (Chao &
+    Jost 2012), so ``exp(coefficient)`` is a ratio: to the first level, or for each unit. Dates
+    count in years. The standard errors are robust ones (Bell & McCaffrey 2002). It needs the
+    `regress` extra.
+
+    Examples
+    --------
+    >>> import richness
+    >>> records = richness.datasets.restoration().query("year == 2020")
+    >>> fit = records.richness.regress("habitat", by="site")
+    >>> fit[["coefficient", "lower", "upper"]].round(2)
+                               coefficient  lower  upper
+    order term
+    0     Intercept                   4.39   4.33   4.45
+          habitat[T.restored]        -0.43  -0.56  -0.29
+    """
+    each = options.standardized(community)
+    known, matrix = options.model.design(community, each)
+    tests = options.model.fit(community, known, matrix, each, np.eye(matrix.shape[1]))
+    untested = np.flatnonzero(np.isnan(tests.se[:, 0]))
+    if len(untested) and not community.is_placeholder:
+        warn(
+            say(
+                "There is no test of {}: a coefficient that rests on a single {cluster} has "
+                "nothing to be judged by.",
+                listing(matrix.columns[untested]),
+            )
+        )
+    coverage = np.full_like(tests.se, np.fmin.reduce(each.coverage[:, 0]))
+    found = Coefficients(*tests, coverage)
+    columns = {name: values.T[None] for name, values in found._asdict().items()}
+    labels = community.labels.of_groups(None, [True] * len(community.grouping.keys))
+    return labels.wrap(columns, options.order_index, matrix.columns.astype(str).rename("term"))
+
+
+def sentence(rows: ResultRows, options: Options) -> str:
+    """On the clearest interaction, or else the clearest trend, or else the clearest term."""
+    community = rows.answer.community
+    with holding_remarks():
+        known, _ = options.model.design(community, options.standardized(community))
+    parts = options.model.formula.coefficients(known)
+    interactions = [name for name in parts if len(parts[name]) > 1]
+    effects = [name for name in parts if len(parts[name]) == 1]
+    trends = [name for name in effects if parts[name][0].is_time]
+    first = rows.of_first("order")
+    candidates = first[first["term"].isin(interactions or trends or effects)]
+    row, _ = rows.lowest_and_highest(candidates, "p")
+    ratio = row[["coefficient", "lower", "upper"]].astype(float).clip(-50, 50).map(np.exp)
+    if interactions:
+        names = " changes with ".join(map(_name, reversed(parts[row["term"]])))
+        effect = f"the effect of {names} by a factor of"
+    else:
+        effect = f"{_step(parts[row['term']][0])} multiplies {diversity(row)} by"
+    return (
+        f"At {percent(row['coverage'])} coverage, {effect} {ratio['coefficient']:.3f} "
+        f"({rows.interval(ratio, 3)}; p {p_is(row['p'])}). "
+        f"{than_chance(row['p'] < 1 - options.level)}"
+    )
+
+
+def _name(part: Part) -> str:
+    return f"{part.variable} “{part.level}”" if part.is_category else part.variable
+
+
+def _step(part: Part) -> str:
+    """What one coefficient is the effect of."""
+    if part.is_category:
+        return f"{_name(part)} against “{part.reference}”"
+    return "each year" if part.counts_years else f"each unit of {part.variable}"
+
+
+def paragraph(text: Paragraph, options: Options) -> None:
+    clustered = f", clustered by {options.cluster}" if options.cluster else ""
+    text.add(f"{text.standardized(text.coverage(options.coverage))}.")
+    text.add(
+        f"Their logarithms were regressed on {options.formula} by least squares, with bias-reduced "
+        f"robust standard errors{clustered} {text.cite('Bell & McCaffrey 2002')}."
+    )
+    text.add_intervals()
+
+
+ANALYSIS = Analysis(
+    name="regress",
+    title="Regression of log diversity at equal coverage",
+    quantity="Change in log diversity",
+    options=Options,
+    run=run,
+    levels=("order", "term"),
+    keeps_keys=False,
+    fields=Coefficients,
+    figure="coefficient",
+    orders_are_diversities=True,
+    columns={
+        "term": Column("Term", "A level against the first one, or one unit of a variable."),
+        "coefficient": Column(
+            "Coefficient", "The change in log diversity. Its exponential is a ratio.", "{quantity}"
+        ),
+    },
+    plots=("ratios",),
+    example="--formula habitat+year --by site year --cluster site",
+    views=(
+        View(
+            question="richer",
+            label="Groups, gradients or a trend",
+            controls=("order", "coverage", "formula", "cluster"),
+            defaults={"coverage": COVERAGE},
+            prompt="Tick what diversity may depend on: a column that has one value in each "
+            "assemblage.",
+            draws=fitted.ANALYSIS,
+        ),
+    ),
+    sentence=sentence,
+    paragraph=paragraph,
+)
