@@ -44,7 +44,7 @@ _CONTAINERS: dict[type, tuple[type, ...]] = {
 def accessor_of(accessor: type[AnyAccessor], table: Any) -> AnyAccessor:
     """A table's accessor, even if a column has its name or dask's classes lack it."""
     containers = _dask_tables() if is_partitioned(table) else _CONTAINERS[accessor]
-    if isinstance(table, containers):
+    if issubclass(type(table), containers):
         return accessor(table)
     if isinstance(table, pd.Series):
         raise TypeError("A Series is one assemblage, so it shares nothing. Give a DataFrame.")

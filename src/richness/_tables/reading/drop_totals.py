@@ -202,10 +202,16 @@ def _candidates(
 
     # A column near an edge may sum the middle of the table. The axes are column, start and stop.
     margin = min(_MAX_MARGIN, size // 2)
-    positions = np.unique([*range(margin), *range(size - margin, size), *labelled])[:, None, None]
     starts = np.arange(margin + 1)[:, None]
     stops = size - np.arange(margin + 1)[None, :]
-    adds_up = _is_close(cumulative[stops] - cumulative[starts], totals[positions])
+    sums = cumulative[stops] - cumulative[starts]
+    positions = np.array(sorted({*range(margin), *range(size - margin, size), *labelled}))
+    # Most columns are smaller than all of these sums, and need not be compared with each.
+    is_too_small = totals[positions] * (1 + 1e-8) < sums.min()
+    positions = positions[~is_too_small][:, None, None]
+    if not len(positions):
+        return
+    adds_up = _is_close(sums, totals[positions])
     is_outside = (positions < starts) | (positions >= stops)
     spans_half = 2 * (stops - starts) >= size - 1
     fits = adds_up & (totals[positions] > 0) & is_outside & spans_half

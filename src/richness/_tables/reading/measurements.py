@@ -34,6 +34,8 @@ _SAMPLED_CELLS = 60_000
 _MAX_COLUMNS = 1_200
 """Of more columns, only both ends and an even sample are judged."""
 _SAMPLED_HEADINGS = 40
+_VARIES = "varies unlike the others"
+_MOST_FOR_VARIANCE = 3.0
 
 
 def warn_of_measurements(axis: TableAxis) -> None:
@@ -235,12 +237,15 @@ class _Scorer:
             signs |= {
                 zeros: position_score,
                 "is far larger than the others": self._score_size(column, peers),
-                "varies unlike the others": self._score_variance(column, peers),
+                _VARIES: _MOST_FOR_VARIANCE,
                 "runs in steps or repeats itself, as counts don't": self._score_regularity(column),
                 "is large, where the others are 0 or 1": self._score_among_presences(
                     column, others
                 ),
             }
+            if sum(signs.values()) < _THRESHOLD:
+                return  # Even the highest score would not do, so spare the slowest sign.
+            signs[_VARIES] = self._score_variance(column, peers)
             score = sum(signs.values())
         else:
             score = sum(signs.values()) + position_score
@@ -350,7 +355,7 @@ class _Scorer:
         variance = 2 / (9 * degrees_of_freedom)
         z_lowest, z_highest = (np.cbrt(ratios) - 1 + variance) / np.sqrt(variance)
         score = max(-z_lowest, z_highest, 0) ** 2 / 4.6  # 4.6 is 2 ln 10.
-        return float(min(score, 3)) if score > 0.5 else -0.3
+        return float(min(score, _MOST_FOR_VARIANCE)) if score > 0.5 else -0.3
 
     def _score_regularity(self, column: int) -> float:
         """Score serial numbers, round numbers, and a few large values that recur."""

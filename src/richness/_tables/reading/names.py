@@ -232,7 +232,7 @@ def _text_parts(name: Hashable) -> list[str]:
 
 def mentioning_totals(names: Sequence[Hashable]) -> list[int]:
     """The positions of names such as "Total" and "All beetles", which only sums can confirm."""
-    if are_serial(names):
+    if are_serial(names) or all(isinstance(name, int) for name in names):
         return []
     texts = (name if isinstance(name, str) else " ".join(_text_parts(name)) for name in names)
     lines = [text.replace("\n", " ") for text in texts]
