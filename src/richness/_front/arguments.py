@@ -99,7 +99,8 @@ def _parser() -> argparse.ArgumentParser:
         command = _add_command(
             commands, name, analysis.title, analysis.example, _offered_methods(analysis)
         )
-        saves = "write a .csv, .png, .svg or .pdf; - is CSV on standard output"
+        formats = ".csv, .png, .svg or .pdf" if analysis.plots else ".csv"
+        saves = f"write a {formats}; - is CSV on standard output"
         command.add_argument("-o", "--output", metavar="PATH", help=saves)
         _add_options(command, _own_options(analysis), SETTINGS | dict(analysis.settings))
     return main

@@ -192,3 +192,13 @@ def test_the_paragraph_states_the_observers_test(show):
 def test_a_refusal_is_said_once(show, tmp_path):
     (path := tmp_path / "a.csv").write_text("species,a,b\nx,1,\ny,2,3\n")
     assert show(Source("file", path.name, str(path)), "table").count("must not be blank") == 1
+
+
+def test_no_method_is_claimed_where_nothing_could_be_estimated(show, tmp_path):
+    page = show(SITES, "shared", view=["beta"])
+    assert "Diversity was partitioned" in text(page, '"methods"')
+    settings = EXAMPLES[SITES].settings | {"data": ["incidence"], "view": ["beta"]}
+    page = show(
+        Source("example", SITES), "shared", **settings
+    )  # The sites' plots are 20, 8 and 12.
+    assert text(page, '"methods"').endswith("Nothing could be estimated from them.")

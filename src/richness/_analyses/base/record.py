@@ -36,7 +36,7 @@ class Analysis:
     """Its command, and the `analysis` in its results' attributes."""
     accessor: Literal["richness", "shared"] = "richness"
     method_name: str = ""
-    """The accessor's method, if that is not called `name`."""
+    """The accessor's method, if that is not `name` with underscores for its hyphens."""
     title: str
     quantity: str
     """What its figures are of, as on the axis of a plot."""
@@ -92,7 +92,7 @@ class Analysis:
 
     @property
     def method(self) -> str:
-        return self.method_name or self.name
+        return self.method_name or self.name.replace("-", "_")
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -189,6 +189,11 @@ class Answer:
         known = self.analysis.methods
         names = self.options.methods_used(self.community.data)
         return sorted((known[name] for name in names if name in known), key=lambda m: m.priority)
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether anything could be estimated."""
+        return bool(self.result[self.analysis.figure].notna().any())
 
     def has_note(self, name: str) -> pd.Series[bool]:
         """Which rows have a note."""

@@ -21,7 +21,7 @@ def sentence(answer: Answer) -> str:
     """The result in a sentence or two."""
     analysis, rows = answer.analysis, ResultRows(answer)
     assert analysis.sentence is not None
-    if rows.all.empty:
+    if not answer.has_figures:
         return "Nothing could be estimated. The notes say why."
     if answer.has_note("coverage_passed").mean() > 0.1:
         return "These assemblages can't all be taken down to so low a coverage."

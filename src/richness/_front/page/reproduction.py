@@ -62,6 +62,9 @@ def paragraph(table: PageTable, call: Call, answer: Answer) -> Paragraph:
     text.sentences += report.left_out_lines(left_out)
     if table.layout.get("singletons") == "estimated":
         text.add(f"Singletons were replaced by an estimate {text.cite('Chiu & Chao 2016')}.")
+    if not answer.has_figures:
+        text.add("Nothing could be estimated from them.")
+        return text
     assert call.analysis.paragraph is not None
     call.analysis.paragraph(text, call.options)
     text.sentences += call.arguments.remarks

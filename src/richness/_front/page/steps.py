@@ -210,7 +210,7 @@ def _answer(step: _Step, call: Call, request: Request) -> None:
     answer = Answer.of(analysis, call.options, call.community)
     step.say_what_is_assumed(call.community, analysis.needs(call.options))
     picture = None
-    if analysis.plots and answer.result[analysis.figure].notna().any():
+    if analysis.plots and answer.has_figures:
         with step.attempt():
             chosen = results.picture(call, answer)
             if len(chosen.result) > _MOST_DRAWN and chosen.function != "pairs":

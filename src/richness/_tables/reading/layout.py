@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -15,7 +15,7 @@ from richness._base.messages import Option
 from richness._base.problems import TableError, refusal
 from richness._counts.arrays import Array, Data
 
-Names: TypeAlias = "Hashable | Sequence[Hashable] | pd.Index[Any]"
+Names: TypeAlias = "Hashable | Sequence[Hashable] | Set[Hashable] | pd.Index[Any]"
 By: TypeAlias = "Names | pd.Grouper | pd.Series[Any] | Sequence[Any]"
 PerAssemblage: TypeAlias = "float | Mapping[Any, float] | pd.Series[Any] | xr.DataArray"
 DeclaredData: TypeAlias = Literal["abundance", "incidence", "incidence_frequency"]
