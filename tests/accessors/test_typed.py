@@ -23,6 +23,7 @@ from typing import assert_type
 
 import pandas as pd
 import xarray as xr
+from matplotlib.axes import Axes
 
 import richness
 from richness import estimators
@@ -37,6 +38,9 @@ def study(table: pd.DataFrame, cube: xr.DataArray, counts: list[int]) -> None:
     assert_type(richness.shared_of(table).explain(), richness.Reading)
     assert_type(estimators.chao1(counts, level=0.9), estimators.Estimate)
     richness.plot.curve(richness.of(richness.read_table("survey.csv")).curve())
+    assert_type(richness.plot.estimates(table, over="year"), Axes)
+    richness.plot.estimates(table, ovre="year")  # Wrong.
+    richness.plot.curve(table, "sizes")  # Wrong.
     richness.of(table).chao1(levle=0.9)  # Wrong.
     richness.of(table).chao3()  # Wrong.
     richness.of(table).hill(interval="exact")  # Wrong.
@@ -80,6 +84,7 @@ def test_pyright_finds_the_mistakes_and_nothing_else(tmp_path):
         ("richness.shared_of(table)", RECORDS.shared),
         ("richness.estimators", estimators),
         ("richness.estimators.shared", estimators.shared),
+        ("richness.plot", richness.plot),
     ],
 )
 def test_jedi_sees_every_signature_and_docstring(expression, owner):
@@ -92,7 +97,7 @@ def test_jedi_sees_every_signature_and_docstring(expression, owner):
     offered = {each.name: each for each in script.complete()}
     public = [name for name in getattr(owner, "__all__", dir(owner)) if not name.startswith("_")]
     functions = {name: each for name in public if inspect.isroutine(each := getattr(owner, name))}
-    assert len(functions) > 15
+    assert len(functions) > 15 or [*functions] == richness.plot.__all__
     for name, function in functions.items():
         [signature] = offered[name].get_signatures()
         assert [each.name for each in signature.params] == [*inspect.signature(function).parameters]

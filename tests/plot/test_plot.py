@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+from matplotlib.text import Text
 
 import richness
 from richness import plot
@@ -16,6 +17,7 @@ CONTAINERS = {
     "xarray": ARRAY,
     "dask": ARRAY.chunk(2),
 }
+LAST_YEAR = richness.datasets.restoration().query("year == 2020")
 SITES = ["forest", "marsh", "meadow"]
 
 
@@ -230,8 +232,8 @@ def test_a_panel_for_each_order_or_method_and_the_advised_first():
 @pytest.mark.parametrize("colour", ["year", {2021: "early", 2022: "middle", 2023: "late"}])
 def test_colour_by_a_key(colour):
     ax = plot.curve(RECORDS.richness.curve(by=["site", "year"], n_boot=0), colour=colour)
-    shades = [line.get_color() for line in ax.lines if line.get_ls() == "-"]
-    assert (len(set(shades)), shades) == (3, shades[:3] * 3)
+    colours = [line.get_color() for line in ax.lines if line.get_ls() == "-"]
+    assert (len(set(colours)), colours) == (3, colours[:3] * 3)
     assert ax.get_legend().texts[0].get_text() in ("2021", "early")
     ax = plot.estimates(RECORDS.richness.chao1(by=["site", "year"]), over=False, colour=colour)
     assert len({line.get_color() for line in ax.lines if line.get_mfc() != "white"}) == 3
@@ -296,7 +298,7 @@ def test_a_curve_is_solid_up_to_the_survey_even_between_the_sizes(container):
 
 def test_labels_of_any_script_get_a_font_or_a_warning(monkeypatch):
     result = RECORDS.replace({"forest": "森林"}).richness.chao1(by="site")
-    if any(ord("森") in _fonts._letters(path) for path in _fonts._installed()):
+    if any(ord("森") in _fonts._code_points(path) for path in _fonts._installed()):
         plot.estimates(result).figure.canvas.draw()  # matplotlib warns of a missing letter.
     monkeypatch.setattr(_fonts, "_installed", list)
     with warns("Noto Sans CJK"):
@@ -316,3 +318,63 @@ def test_many_pairs_have_a_panel_for_each_measure():
     years = richness.datasets.restoration().shared
     ax = plot.turnover(years.turnover(between="year", by="site", pairs="consecutive"))
     assert [panel.get_title() for panel in ax.figure.axes] == ["Kept", "Lost", "Gained"]
+
+
+def bare(result):
+    result = result.copy()
+    result.attrs = {}
+    return result
+
+
+def texts_of(ax):
+    return {text.get_text() for text in ax.figure.findobj(Text)}
+
+
+@pytest.mark.parametrize("as_xarray", [False, True])
+def test_many_pairs_keep_their_attributes_when_handed_over(as_xarray):
+    table = richness.datasets.restoration().groupby(["site", "year", "species"])["count"].sum()
+    table, by = (table.to_xarray().fillna(0), None) if as_xarray else (table.reset_index(), "site")
+    result = table.shared.turnover(between="year", by=by, pairs="consecutive")
+    assert plot.turnover(result).get_ylabel() == "Kept"
+    ax = plot.turnover(bare(result))
+    assert (ax.get_title(), ax.get_ylabel()) == ("kept", "Estimate")
+
+
+@pytest.mark.parametrize(
+    ("function", "analyse", "label"),
+    [
+        ("estimates", lambda: RECORDS.richness.chao1(by="site"), "Estimate"),
+        ("profile", lambda: RECORDS.richness.hill(), "Estimate"),
+        ("accumulation", lambda: RECORDS.richness.accumulate("chao1", n_boot=3), "Estimate"),
+        ("pairs", lambda: RECORDS.shared.chao1(between="site"), "Estimate"),
+        ("turnover", lambda: RECORDS.shared.turnover(between="year"), "Estimate"),
+        ("ratios", lambda: RECORDS.richness(sample="plot").compare(between="site"), "Ratio"),
+        ("ratios", lambda: LAST_YEAR.richness.regress("habitat", by="site"), "Ratio"),
+        ("trend", lambda: LAST_YEAR.richness.fitted("habitat", by="site", n=50), "Estimate"),
+    ],
+)
+def test_no_plot_guesses_the_quantity_of_a_table_without_attributes(function, analyse, label):
+    result, draw = analyse(), getattr(plot, function)
+    assert any("species" in text.lower() for text in texts_of(draw(result)))
+    texts = texts_of(draw(bare(result)))
+    assert label in texts
+    assert not any("species" in text.lower() for text in texts)
+
+
+def test_a_key_called_coefficient_does_not_make_a_regression():
+    table = RECORDS.rename(columns={"year": "coefficient"}).richness(sample="plot")
+    found = table.compare(between="site", by="coefficient")
+    dots = np.concatenate([line.get_xdata() for line in plot.ratios(found).lines[:2]])
+    np.testing.assert_allclose(np.sort(dots), np.sort(found["ratio"]))
+
+
+def test_a_curve_is_no_profile():
+    result = RECORDS.richness.curve(order=(0, 1), n_boot=0)
+    for each in (result, bare(result)):
+        with pytest.raises(ValueError, match="one size or coverage"):
+            plot.profile(each)
+
+
+def test_axes_in_a_lower_row_of_the_users_figure_get_a_legend():
+    _, (_, lower) = pyplot.subplots(2)
+    assert plot.curve(RECORDS.richness.curve(n_boot=0), ax=lower).get_legend() is not None

@@ -1,12 +1,14 @@
-"""Pictures of results. Needs the `plot` extra.
+"""Plot results with matplotlib. Needs the `plot` extra.
 
 Each function takes a result, from pandas or xarray, and returns the matplotlib axes.
 
 >>> import richness
+>>> from matplotlib import pyplot
 >>> records = richness.datasets.simulated_survey()
 >>> ax = records.richness.curve(by="site").pipe(richness.plot.curve)
 >>> ax.get_ylabel()
 'Species richness'
+>>> pyplot.close(ax.figure)
 """
 
 from richness._base.problems import needs as _needs

@@ -1,23 +1,25 @@
-"""Observed and estimated values, with their intervals."""
+"""Plot observed and estimated values, with their intervals."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from richness._tables.chronology import is_time
-from richness.plot import _rows, _style
-from richness.plot._fonts import lettered
+from richness.plot import _rows, _style, _words
+from richness.plot._fonts import add_fallback_fonts
+from richness.plot._rows import COLOUR, POSITION
 
-_INNER = ("method", "order", "measure")
 MOST_ROWS = 40
+"""More assemblages than this are ranked along the horizontal axis, without their names."""
+_MOST_LABELLED_ENDS = 25
+_PANEL_KEYS = ("method", "order", "measure")
 
 
-@lettered
 def estimates(
     result: _rows.Result,
     *,
@@ -46,151 +48,188 @@ def estimates(
     -------
     matplotlib.axes.Axes
         The first panel.
+
+    Examples
+    --------
+    >>> import richness
+    >>> from matplotlib import pyplot
+    >>> records = richness.datasets.simulated_survey()
+    >>> ax = richness.plot.estimates(records.richness.chao1(by=["site", "year"]))
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('year', 'Species richness')
+    >>> pyplot.close(ax.figure)
     """
     frame, keys = _rows.flatten(result, ["estimate", "lower", "upper"], "an estimator")
-    frame = _rows.advised_first(frame if colour is None else _rows.with_colour(frame, keys, colour))
+    frame = _rows.advised_first(_rows.with_colour(frame, keys, colour))
     if over is None:
-        over = next((key for key in _rows.varying(frame, keys) if _is_time(frame[key])), False)
-        over = False if _rows.are_pairs(frame, keys) else over
+        over = _time_key(frame, keys)
     elif over is not False and not (over in keys and _rows.is_scale(frame[over])):
         raise ValueError(f"over= must name a key of numbers or dates. The keys are {keys}.")
-    inner = _rows.varying(frame, [key for key in keys if key in _INNER and key != over])
-    outer = [key for key in keys if key not in _INNER]
-    if over is False and not _rows.varying(frame, outer):
-        outer, inner = inner or outer, []
-    parts = list(_rows.split(frame, inner))
-    count = _rows.numbered(frame, outer).max() + 1
-    in_rows = over is False and count <= MOST_ROWS
-    lines = count if in_rows else 0
-    is_alike = inner == ["method"]
-    found = _style.panels(ax, [name for name, _ in parts], share_y=in_rows or is_alike, lines=lines)
-    for panel, (_, part) in zip(found, parts, strict=True):
-        if over is not False:
-            entries = _over(
-                panel, part, [key for key in outer if key != over], over, len(parts) == 1
-            )
+
+    panel_keys = _rows.varying(frame, [key for key in keys if key in _PANEL_KEYS and key != over])
+    row_keys = [key for key in keys if key not in _PANEL_KEYS]
+    if over is False and panel_keys and not _rows.varying(frame, row_keys):
+        # With only one assemblage, each method or order gets a row instead of a panel.
+        row_keys, panel_keys = panel_keys, []
+    parts = _rows.split(frame, panel_keys)
+    n_rows = _rows.count_groups(frame, row_keys)
+    is_in_rows = over is False and n_rows <= MOST_ROWS
+    is_one_quantity = panel_keys == ["method"]
+    shares_y = is_in_rows or is_one_quantity
+    panels = _style.panels(
+        ax, [part.name for part in parts], shares_y, n_labels=n_rows if is_in_rows else 0
+    )
+
+    for panel, part in zip(panels, parts, strict=True):
+        if is_in_rows:
+            entries = _draw_in_rows(panel, part.rows, row_keys)
+        elif over is False:
+            entries = _draw_ranked(panel, part.rows, row_keys)
         else:
-            entries = _in_rows(panel, part, outer) if in_rows else _ranked(panel, part, outer)
-    if len(found) > 1 and (in_rows or is_alike):
-        _share(found, frame, in_rows, is_alike)
-    if entries:
-        _style.legend(_style.last_of_top_row(found), entries)
-    return found[0]
+            line_keys = [key for key in row_keys if key != over]
+            entries = _draw_lines(panel, part.rows, line_keys, over, is_only_panel=len(parts) == 1)
+    if len(panels) > 1 and shares_y:
+        _hide_repeated_y_labels(panels)
+        if is_one_quantity:
+            _set_common_limits(panels, frame, is_in_rows)
+    _style.legend(panels, entries)
+    add_fallback_fonts(panels[0])
+    return panels[0]
 
 
-def _is_time(values: pd.Series[Any]) -> bool:
-    """Whether a key is a time that can be put on an axis."""
-    return _rows.is_scale(values) and is_time(values)
+def _time_key(frame: pd.DataFrame, keys: list[Any]) -> Hashable:
+    """The first key that is a time and can be put on an axis, or False if there is none."""
+    if _words.are_pairs(frame, keys):
+        return False
+    varying: list[Hashable] = _rows.varying(frame, keys)
+    for key in varying:
+        if _rows.is_scale(frame[key]) and is_time(frame[key]):
+            return key
+    return False
 
 
-def _top(frame: pd.DataFrame) -> float | None:
-    """Where to end an axis, if the widest of the intervals would flatten all else."""
-    top = 2.5 * frame["estimate"].max()
-    return float(top) if frame["upper"].max() > top > 0 else None
+def _axis_limit(frame: pd.DataFrame) -> float | None:
+    """Where to cut the axis if the widest interval would flatten all else, and otherwise None."""
+    limit = 2.5 * frame["estimate"].max()
+    return float(limit) if 0 < limit < frame["upper"].max() else None
 
 
-def _share(found: list[Axes], frame: pd.DataFrame, in_rows: bool, is_alike: bool) -> None:
-    for panel in found:
-        if (place := panel.get_subplotspec()) and not place.is_first_col():
+def _hide_repeated_y_labels(panels: list[Axes]) -> None:
+    for panel in panels:
+        place = panel.get_subplotspec()
+        if place is not None and not place.is_first_col():
             panel.set_ylabel("")
             panel.tick_params(labelleft=False)
-    if in_rows and is_alike:
-        low, high = np.array([panel.get_xlim() for panel in found]).T
-        for panel in found:
-            panel.set_xlim(low.min(), _top(frame) or high.max())
-    elif not in_rows:
-        found[0].autoscale(axis="y")
-        found[0].set_ylim(top=_top(frame))
 
 
-def _dots(ax: Axes, frame: pd.DataFrame, upright: bool, size: float) -> list[Any]:
-    """At the places `_at`. Returns the legend's keys."""
-    series = [part for _, part in _rows.split(frame, ["_colour"] if "_colour" in frame else [])]
-    shades, entries = _style.shades_of(series, [0])
-    turn = slice(None, None, 1 if upright else -1)
-    for part, shade in zip(series, shades, strict=True):
-        at, lower, upper = (part[name].to_numpy() for name in ("_at", "lower", "upper"))
-        bars = ax.vlines if upright else ax.hlines
-        bars(at, lower, upper, color=shade, alpha=0.35 if upright else 1, lw=size / 4)
-        if "observed" in part:
-            ax.plot(
-                *(at, part["observed"].to_numpy())[turn],
-                "o",
-                ms=size,
-                mfc="white",
-                mew=size / 6,
-                color=_style.GREY,
-            )
-        ax.plot(*(at, part["estimate"].to_numpy())[turn], "o", ms=size, color=shade)
-    return (entries or [_style.key("Estimated", color=shades[0], marker="o")]) + _observed_key(
-        frame, ""
-    )
+def _set_common_limits(panels: list[Axes], frame: pd.DataFrame, is_in_rows: bool) -> None:
+    """Give the axis of the estimates the same range in all panels."""
+    limit = _axis_limit(frame)
+    if not is_in_rows:  # The panels share that axis.
+        panels[0].autoscale(axis="y")
+        panels[0].set_ylim(top=limit)
+        return
+    left = min(panel.get_xlim()[0] for panel in panels)
+    right = max(panel.get_xlim()[1] for panel in panels)
+    for panel in panels:
+        panel.set_xlim(left, right if limit is None else limit)
 
 
-def _called(frame: pd.DataFrame, keys: list[Any]) -> str:
-    if _rows.are_pairs(frame, keys):
-        return "Pair"
-    return ", ".join(map(_rows.text, keys)) or "Assemblage"
-
-
-def _in_rows(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
-    names = [name or "All" for name, _ in _rows.split(frame, keys)]
-    entries = _dots(
-        ax, frame.assign(_at=_rows.numbered(frame, keys)), False, 6 if len(names) < 25 else 4
-    )
+def _draw_in_rows(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Line2D]:
+    """Give each assemblage a named row. Returns the legend's entries."""
+    names = [group.name or "All" for group in _rows.split(frame, keys)]
+    frame = _rows.with_position(frame, _rows.group_codes(frame, keys))
+    entries = _draw_dots(ax, frame, is_vertical=False, size=6 if len(names) < 25 else 4)
     ax.set_yticks(**_style.ticks(names))
-    label = "" if set(keys) <= set(_INNER) else _called(frame, keys)
-    ax.set(xlabel=_rows.quantity(frame), ylabel=label, ylim=(len(names) - 0.5, -0.5))
-    if top := _top(frame):
-        ax.set_xlim(0, top)
+    y_label = "" if set(keys) <= set(_PANEL_KEYS) else _name_of_keys(frame, keys)
+    ax.set(xlabel=_words.quantity(frame), ylabel=y_label, ylim=(len(names) - 0.5, -0.5))
+    if limit := _axis_limit(frame):
+        ax.set_xlim(0, limit)
     ax.grid(axis="y", color="0.93")
     ax.set_axisbelow(True)
     return entries
 
 
-def _ranked(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
-    entries = _dots(ax, frame.assign(_at=frame["estimate"].rank(method="first")), True, 2.5)
-    ax.set(xlabel=f"{_called(frame, keys)}, from lowest to highest", ylabel=_rows.quantity(frame))
-    if top := _top(frame):
-        ax.set_ylim(0, top)
+def _draw_ranked(ax: Axes, frame: pd.DataFrame, keys: list[Any]) -> list[Line2D]:
+    """Put the assemblages in the order of their estimates. Returns the legend's entries."""
+    frame = _rows.with_position(frame, frame["estimate"].rank(method="first"))
+    entries = _draw_dots(ax, frame, is_vertical=True, size=2.5)
+    x_label = f"{_name_of_keys(frame, keys)}, from lowest to highest"
+    ax.set(xlabel=x_label, ylabel=_words.quantity(frame))
+    if limit := _axis_limit(frame):
+        ax.set_ylim(0, limit)
     return entries
 
 
-def _over(ax: Axes, frame: pd.DataFrame, keys: list[Any], over: Any, is_alone: bool) -> list[Any]:
-    frame = frame.assign(_at=_rows.positions(frame[over])).dropna(subset="_at")
-    series = [
-        (name, part.sort_values("_at"))
-        for name, part in _rows.split(frame, _rows.varying(frame, keys))
-    ]
-    ends = [tuple(part[["_at", "estimate"]].ffill().iloc[-1]) for _, part in series]
-    few = len(series) <= len(_style.PALETTE)
-    is_named = not few and is_alone and "_colour" not in frame and len(series) <= 25
-    heights = [end[1] for end in ends] if is_named else range(len(ends))
-    shades, coloured = _style.shades_of([part for _, part in series], heights)
-    entries = []
-    for i, ((name, part), shade) in enumerate(zip(series, shades, strict=True)):
-        x, lower, upper = (part[column].to_numpy() for column in ("_at", "lower", "upper"))
-        style: dict[str, Any] = {
-            "color": shade,
-            "marker": _style.marker(i * few),
-            "ms": 4 if few else 2,
-        }
-        ax.plot(x, part["estimate"].to_numpy(), label=name, lw=1.6 if few else 0.8, **style)
-        if few:
-            ax.fill_between(x, lower, upper, color=shade, alpha=0.15, lw=0)
-            entries.append(_style.key(name or "Estimated", **style))
+def _name_of_keys(frame: pd.DataFrame, keys: list[Any]) -> str:
+    if _words.are_pairs(frame, keys):
+        return "Pair"
+    return ", ".join(map(_words.text, keys)) or "Assemblage"
+
+
+def _draw_dots(ax: Axes, frame: pd.DataFrame, is_vertical: bool, size: float) -> list[Line2D]:
+    """Draw each row's interval and dots at its `POSITION`. Returns the legend's entries."""
+
+    def draw(rows: pd.DataFrame, column: str, **style: Any) -> None:
+        x, y = (POSITION, column) if is_vertical else (column, POSITION)
+        ax.plot(*_rows.arrays(rows, x, y), "o", ms=size, **style)
+
+    groups = _rows.split(frame, [COLOUR] if COLOUR in frame else [])
+    colours, entries = _style.group_colours(groups, range(len(groups)))
+    for (_, rows), colour in zip(groups, colours, strict=True):
+        positions, lower, upper = _rows.arrays(rows, POSITION, "lower", "upper")
+        if is_vertical:
+            ax.vlines(positions, lower, upper, color=colour, alpha=0.35, lw=size / 4)
         else:
-            ax.vlines(x, lower, upper, color=shade, alpha=0.1, lw=1)
-        if few and "observed" in part:
-            ax.plot(x, part["observed"].to_numpy(), mfc="white", ls=":", lw=1, **style)
-    if is_named:
-        _style.name_ends(ax, [name for name, _ in series], ends, shades)
-    if top := _top(frame):
-        ax.set_ylim(0, top)
-    _style.scale_along(ax, frame["_at"])
-    ax.set(xlabel=_rows.text(over), ylabel=_rows.quantity(frame))
-    return (coloured or entries) + _observed_key(frame, ":") * few
+            ax.hlines(positions, lower, upper, color=colour, alpha=1, lw=size / 4)
+        if "observed" in rows:
+            draw(rows, "observed", mfc="white", mew=size / 6, color=_style.GREY)
+        draw(rows, "estimate", color=colour)
+    if COLOUR not in frame:
+        entries.append(_style.legend_entry("Estimated", color=colours[0], marker="o"))
+    if "observed" in frame:
+        entries.append(_style.legend_entry("Observed", marker="o", mfc="white", ls=""))
+    return entries
 
 
-def _observed_key(frame: pd.DataFrame, ls: str) -> list[Any]:
-    return [_style.key("Observed", marker="o", mfc="white", ls=ls)] if "observed" in frame else []
+def _draw_lines(
+    ax: Axes, frame: pd.DataFrame, keys: list[Any], over: Any, is_only_panel: bool
+) -> list[Line2D]:
+    """Draw a line along `over` for each combination of `keys`. Returns the legend's entries."""
+    frame = _rows.with_position(frame, _rows.as_scale(frame[over])).dropna(subset=POSITION)
+    groups = [
+        _rows.Group(name, rows.sort_values(POSITION))
+        for name, rows in _rows.split(frame, _rows.varying(frame, keys))
+    ]
+    are_few = _style.fits_palette(len(groups))
+    has_end_labels = (
+        is_only_panel and COLOUR not in frame and not are_few and len(groups) <= _MOST_LABELLED_ENDS
+    )
+    ends = [
+        _style.last_point(group.rows[[POSITION, "estimate"]].ffill(), POSITION, "estimate")
+        for group in groups
+    ]
+    heights = [y for _, y in ends] if has_end_labels else range(len(groups))
+    colours, entries = _style.group_colours(groups, heights)
+    for i, ((name, rows), colour) in enumerate(zip(groups, colours, strict=True)):
+        x, estimate, lower, upper = _rows.arrays(rows, POSITION, "estimate", "lower", "upper")
+        if not are_few:
+            ax.plot(x, estimate, label=name, lw=0.8, color=colour, marker="o", ms=2)
+            ax.vlines(x, lower, upper, color=colour, alpha=0.1, lw=1)
+            continue
+        style: dict[str, Any] = {"color": colour, "marker": _style.marker(i), "ms": 4}
+        ax.plot(x, estimate, label=name, lw=1.6, **style)
+        ax.fill_between(x, lower, upper, color=colour, alpha=0.15, lw=0)
+        if "observed" in rows:
+            ax.plot(x, rows["observed"].to_numpy(), mfc="white", ls=":", lw=1, **style)
+        if COLOUR not in frame:
+            entries.append(_style.legend_entry(name or "Estimated", **style))
+    if are_few and "observed" in frame:
+        entries.append(_style.legend_entry("Observed", marker="o", mfc="white", ls=":"))
+    if has_end_labels:
+        _style.label_line_ends(ax, groups, ends, colours)
+    if limit := _axis_limit(frame):
+        ax.set_ylim(0, limit)
+    _style.set_x_ticks_for(ax, frame[POSITION])
+    ax.set(xlabel=_words.text(over), ylabel=_words.quantity(frame))
+    return entries

@@ -1,10 +1,8 @@
-"""Draw labels of any script, with whatever installed font has their letters."""
+"""Draw labels of any script, with whatever installed font has their characters."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import cache, wraps
-from typing import ParamSpec
+from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.axes import Axes
@@ -12,41 +10,38 @@ from matplotlib.text import Text
 
 from richness._base.problems import show, warn
 
-P = ParamSpec("P")
+
+def add_fallback_fonts(ax: Axes) -> None:
+    """Give each text of a finished figure the fonts that it needs, or warn that there are none."""
+    unreadable = [text for text in ax.figure.findobj(Text) if not _add_fonts_to(text)]
+    if unreadable:
+        warn(
+            f"No installed font has the letters of {show(unreadable[0].get_text())}, so they show "
+            "as boxes. Install one that does, such as Noto Sans CJK (fonts-noto-cjk on Debian) "
+            "for Chinese, Japanese and Korean, or Noto Sans for most others."
+        )
 
 
-def lettered(draw: Callable[P, Axes]) -> Callable[P, Axes]:
-    @wraps(draw)
-    def function(*args: P.args, **options: P.kwargs) -> Axes:
-        ax = draw(*args, **options)
-        lacking = [text for text in ax.figure.findobj(Text) if not _gets_a_font(text)]
-        if lacking:
-            warn(
-                f"No installed font has the letters of {show(lacking[0].get_text())}, so they show "
-                "as boxes. Install one that does, such as Noto Sans CJK (fonts-noto-cjk on Debian) "
-                "for Chinese, Japanese and Korean, or Noto Sans for most others."
-            )
-        return ax
-
-    return function
-
-
-def _gets_a_font(text: Text) -> bool:
-    wanted = {ord(letter) for letter in text.get_text() if letter.isprintable() and letter > "~"}
-    if wanted:
-        wanted -= _letters(str(font_manager.findfont(text.get_fontproperties())))
-    while wanted:
-        path = max(_installed(), key=lambda each: len(wanted & _letters(each)), default="")
-        if not path or not wanted & _letters(path):
+def _add_fonts_to(text: Text) -> bool:
+    """Add fonts for the characters that the text's own font lacks. True if all were found."""
+    missing = {ord(char) for char in text.get_text() if char.isprintable() and not char.isascii()}
+    if missing:
+        missing -= _code_points(str(font_manager.findfont(text.get_fontproperties())))
+    while missing:
+        best = max(_installed(), key=lambda path: len(missing & _code_points(path)), default=None)
+        if best is None or missing.isdisjoint(_code_points(best)):
             return False
-        text.set_fontfamily([*text.get_fontfamily(), _family(path)])
-        wanted -= _letters(path)
+        text.set_fontfamily([*text.get_fontfamily(), _register(best)])
+        missing -= _code_points(best)
     return True
 
 
 @cache
 def _installed() -> list[str]:
-    """matplotlib's own list misses those that were installed after it was made."""
+    """The paths of the system's fonts, with sans-serif and regular ones first.
+
+    matplotlib's own list misses the fonts that were installed after it was made.
+    """
     paths = (path for path in font_manager.findSystemFonts() if "lastresort" not in path.lower())
     return sorted(
         paths, key=lambda path: ("sans" not in path.lower(), "bold" in path.lower(), path)
@@ -54,7 +49,8 @@ def _installed() -> list[str]:
 
 
 @cache
-def _letters(path: str) -> frozenset[int]:
+def _code_points(path: str) -> frozenset[int]:
+    """The characters that a font can draw. A file that can't be read has none."""
     try:
         return frozenset(font_manager.get_font(path).get_charmap())
     except (OSError, RuntimeError):
@@ -62,6 +58,7 @@ def _letters(path: str) -> frozenset[int]:
 
 
 @cache
-def _family(path: str) -> str:
+def _register(path: str) -> str:
+    """Make a font known to matplotlib, and return the name of its family."""
     font_manager.fontManager.addfont(path)
     return str(font_manager.get_font(path).family_name)

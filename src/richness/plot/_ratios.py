@@ -1,4 +1,4 @@
-"""Ratios of diversity, with their intervals."""
+"""Plot ratios of diversity, with their intervals."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from richness._analyses.base.glossary import DIVERSITIES
-from richness.plot import _rows, _style
-from richness.plot._fonts import lettered
+from richness.plot import _rows, _style, _words
+from richness.plot._fonts import add_fallback_fonts
+from richness.plot._rows import POSITION
+
+_INTERCEPT = "Intercept"
 
 
-@lettered
 def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None) -> Axes:
     """Draw each ratio with its interval, on a logarithmic axis with a line at 1.
 
@@ -30,65 +31,93 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import richness
+    >>> from matplotlib import pyplot
+    >>> records = richness.datasets.simulated_survey().query("year == 2023")
+    >>> ax = richness.plot.ratios(records.richness(sample="plot").compare(between="site"))
+    >>> ax.get_xlabel(), ax.get_yticklabels()[0].get_text()
+    ('Ratio of species richness', 'marsh ÷ forest')
+    >>> pyplot.close(ax.figure)
     """
     frame, keys = _rows.flatten(result, ["lower", "upper", "p"], "compare() or regress()")
-    is_model = "coefficient" in frame
-    if is_model:
-        frame = _as_ratios(frame)
-    outer = [key for key in keys if key != "order"]
-    sides = [key for key in ("b", "a") if key in outer and not is_model]
-    rest = outer if is_model else _rows.varying(frame, [key for key in outer if key not in sides])
-    frame = frame.assign(_row=_rows.numbered(frame, outer))
-    names = [
-        ": ".join(
-            filter(
-                None,
-                [_rows.name_of(part, rest), " ÷ ".join(_rows.text(part[s].iloc[0]) for s in sides)],
-            )
-        )
-        for _, part in frame.groupby("_row")
-    ]
-    series = list(_rows.split(frame, _rows.varying(frame, [key for key in keys if key == "order"])))
-    ax = _style.axes(ax, len(frame))
-    column, entries = "p" if is_model else "p_adjusted", []
-    for i, ((name, part), shade) in enumerate(
-        zip(series, _style.colours(range(len(series))), strict=True)
-    ):
-        y = part["_row"].to_numpy() + 0.6 * ((i + 0.5) / len(series) - 0.5)
-        style: dict[str, Any] = {"color": shade, "marker": _style.marker(i), "ls": ""}
-        style["ms"] = 6 if len(frame) < 25 else 4
-        x, is_clear = part["ratio"].to_numpy(), (part[column] < alpha).to_numpy()
-        ax.hlines(y, part["lower"].to_numpy(), part["upper"].to_numpy(), color=shade)
-        ax.plot(x[is_clear], y[is_clear], **style)
-        ax.plot(x[~is_clear], y[~is_clear], mfc="white", **style)
-        entries += [_style.key(name, **style)] * bool(name)
-    p = "p" if is_model else "Adjusted p"
+    row_keys = [key for key in keys if key != "order"]
+    if _column_to_draw(frame) == "coefficient":
+        frame = _coefficients_as_ratios(frame)
+        names = [row.name for row in _rows.split(frame, row_keys)]
+    else:
+        names = _names_of_pairs(frame, row_keys)
+    p_column, p_name = ("p_adjusted", "Adjusted p") if "p_adjusted" in frame else ("p", "p")
+    frame = _rows.with_position(frame, _rows.group_codes(frame, row_keys))
+    orders = _rows.split(frame, _rows.varying(frame, ["order"]) if "order" in keys else [])
+    colours = _style.colours(range(len(orders)))
+    size = 6 if len(frame) < 25 else 4
+
+    ax = _style.axes(ax, n_labels=len(frame))
+    entries = []
+    for i, ((name, rows), colour) in enumerate(zip(orders, colours, strict=True)):
+        ratio, lower, upper = _rows.arrays(rows, "ratio", "lower", "upper")
+        y = rows[POSITION].to_numpy() + _style.offset(i, len(orders), width=0.6)
+        is_significant = (rows[p_column] < alpha).to_numpy()
+        style: dict[str, Any] = {"color": colour, "marker": _style.marker(i), "ls": "", "ms": size}
+        ax.hlines(y, lower, upper, color=colour)
+        ax.plot(ratio[is_significant], y[is_significant], **style)
+        ax.plot(ratio[~is_significant], y[~is_significant], mfc="white", **style)
+        if name:
+            entries.append(_style.legend_entry(name, **style))
     entries += [
-        _style.key(f"{p} {sign} {alpha:g}", marker="o", ls="", mfc=fill)
-        for sign, fill in (("<", _style.GREY), ("≥", "white"))
+        _style.legend_entry(f"{p_name} < {alpha:g}", marker="o", ls="", mfc=_style.GREY),
+        _style.legend_entry(f"{p_name} ≥ {alpha:g}", marker="o", ls="", mfc="white"),
     ]
-    _style.legend(ax, entries)
+    _style.legend([ax], entries)
     ax.axvline(1, color=_style.GREY, lw=0.8, zorder=0)
     ax.set_yticks(**_style.ticks(names))
-    ax.set(xscale="log", xlabel=_ratio_of(frame), ylim=(len(names) - 0.5, -0.5))
-    low, high = ax.get_xlim()
-    subs = (1, 2, 5) if high / low < 1_000 else (1,)
-    ax.xaxis.set_major_locator(MaxNLocator(6) if high / low < 6 else LogLocator(subs=subs))
-    ax.xaxis.set_minor_locator(NullLocator())
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.set(xscale="log", xlabel=_words.ratio_quantity(frame), ylim=(len(names) - 0.5, -0.5))
+    _set_logarithmic_ticks(ax)
+    add_fallback_fonts(ax)
     return ax
 
 
-def _ratio_of(frame: pd.DataFrame) -> str:
-    analysis = _rows.analysis_of(frame)
-    if analysis is None or not analysis.orders_are_diversities:
-        return "Ratio"
-    return f"Ratio of {DIVERSITIES.get(_rows.only_label(frame, 'order'), 'diversity')}"
+def _column_to_draw(frame: pd.DataFrame) -> str:
+    """The analysis's main column. Of a table without `attrs`, whichever of the two it has."""
+    analysis = _words.analysis_of(frame)
+    if analysis is not None:
+        return analysis.figure
+    return "ratio" if "ratio" in frame else "coefficient"
 
 
-def _as_ratios(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame[frame["term"] != "Intercept"] if "term" in frame else frame
+def _coefficients_as_ratios(frame: pd.DataFrame) -> pd.DataFrame:
+    if "term" in frame:
+        frame = frame[frame["term"] != _INTERCEPT]
     if frame.empty:
         raise ValueError("The model has only an intercept, which is no ratio.")
-    logs = {"ratio": "coefficient", "lower": "lower", "upper": "upper"}
-    return frame.assign(**{name: np.exp(frame[log].clip(-50, 50)) for name, log in logs.items()})
+    logs = frame[["coefficient", "lower", "upper"]].clip(-50, 50)  # More can't be drawn.
+    return frame.assign(
+        ratio=np.exp(logs["coefficient"]), lower=np.exp(logs["lower"]), upper=np.exp(logs["upper"])
+    )
+
+
+def _names_of_pairs(frame: pd.DataFrame, keys: list[Any]) -> list[str]:
+    """A name such as "2021: marsh ÷ forest" for each combination of the keys."""
+    sides = [key for key in ("b", "a") if key in keys]
+    group_keys = _rows.varying(frame, [key for key in keys if key not in sides])
+    names = []
+    for _, rows in _rows.split(frame, keys):
+        group = _words.name_of(rows, group_keys)
+        pair = " ÷ ".join(_words.text(rows[side].iloc[0]) for side in sides)
+        names.append(": ".join(part for part in (group, pair) if part))
+    return names
+
+
+def _set_logarithmic_ticks(ax: Axes) -> None:
+    low, high = ax.get_xlim()
+    if high / low < 6:
+        ax.xaxis.set_major_locator(MaxNLocator(6))
+    elif high / low < 1_000:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    else:
+        ax.xaxis.set_major_locator(LogLocator(subs=(1,)))
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

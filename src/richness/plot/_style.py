@@ -1,8 +1,9 @@
-"""Axes, colours and names that stay readable with 2 groups or 40."""
+"""Make axes, colours, ticks and legends that stay readable with 2 groups or 40."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import matplotlib as mpl
@@ -15,131 +16,157 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from richness.plot._rows import text
+from richness.plot._rows import COLOUR, Group
+from richness.plot._words import text
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 """Okabe and Ito's colours, which colour-blind readers can tell apart, less the faint yellow."""
-MARKERS = "os^DvPX"
 GREY = "0.35"
-MOST_NAMED = 60
-MOST_PANELS = 24
+MOST_LEGEND_ENTRIES = 15
+_MARKERS = "os^DvPX"
+_MOST_LABELS = 60
+_MOST_PANELS = 24
+_INCHES_PER_LABEL = 0.15
 
 
-def axes(ax: Axes | None, lines: int = 0, width: float = 7) -> Axes:
-    """The given axes, or new ones tall enough for so many lines of labels."""
-    if ax is None:
-        from matplotlib import pyplot
+def axes(ax: Axes | None, n_labels: int = 0, width: float = 7) -> Axes:
+    """The given axes, or new ones that are tall enough for `n_labels` lines of text."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
 
-        height = max(4.2, 1.2 + 0.15 * min(lines, MOST_NAMED))
-        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
-        ax.spines[["top", "right"]].set_visible(False)
-    return ax
+    height = max(4.2, 1.2 + _height_of_labels(n_labels))
+    _, new = pyplot.subplots(figsize=(width, height), layout="constrained")
+    new.spines[["top", "right"]].set_visible(False)
+    return new
 
 
 def panels(
-    ax: Axes | None, titles: Sequence[str], share_y: bool = True, lines: int = 0
+    ax: Axes | None, titles: Sequence[str], share_y: bool = True, n_labels: int = 0
 ) -> list[Axes]:
     """A panel for each title, in a new figure or in the place of the given axes."""
-    if len(titles) == 1:
-        return [axes(ax, lines)]
-    if len(titles) > MOST_PANELS:
-        raise ValueError(f"That would take {len(titles)} panels. Select at most {MOST_PANELS}.")
-    columns = 2 if len(titles) == 4 else min(len(titles), 3 if len(titles) < 10 else 4)
-    rows, whole = -(-len(titles) // columns), axes(ax)
-    figure, place = whole.figure, whole.get_subplotspec()
+    n_panels = len(titles)
+    if n_panels == 1:
+        return [axes(ax, n_labels)]
+    if n_panels > _MOST_PANELS:
+        raise ValueError(f"That would take {n_panels} panels. Select at most {_MOST_PANELS}.")
+    first = axes(ax)
+    figure, place = first.figure, first.get_subplotspec()
     if place is None:  # Axes that were placed by hand can't be split.
-        return [whole] * len(titles)
+        return [first] * n_panels
+    n_columns = _count_columns(n_panels)
+    n_rows = ceil(n_panels / n_columns)
     if ax is None and isinstance(figure, Figure):
-        figure.set_size_inches(
-            2.6 + 2.7 * columns,
-            1 + max(3.2 if rows == 1 else 2.2, 0.15 * min(lines, MOST_NAMED)) * rows,
-        )
-    grid = place.subgridspec(rows, columns)
-    whole.set_subplotspec(grid[0])
-    found = [whole]
-    found += [
-        figure.add_subplot(grid[i], sharey=whole if share_y else None)
-        for i in range(1, len(titles))
-    ]
-    for each, title in zip(found, titles, strict=True):
-        each.set_title(title, fontsize="medium" if len(title) < 32 else "small")
-        each.spines[["top", "right"]].set_visible(False)
-    return found
+        row_height = max(3.2 if n_rows == 1 else 2.2, _height_of_labels(n_labels))
+        figure.set_size_inches(2.6 + 2.7 * n_columns, 1 + row_height * n_rows)
+    grid = place.subgridspec(n_rows, n_columns)
+    first.set_subplotspec(grid[0])
+    shared = first if share_y else None
+    others = [figure.add_subplot(grid[i], sharey=shared) for i in range(1, n_panels)]
+    for panel, title in zip([first, *others], titles, strict=True):
+        panel.set_title(title, fontsize="medium" if len(title) < 32 else "small")
+        panel.spines[["top", "right"]].set_visible(False)
+    return [first, *others]
 
 
-def last_of_top_row(found: Sequence[Axes]) -> Axes:
-    """Where the legend of some panels goes."""
-    places = [each.get_subplotspec() for each in found]
-    return [
-        each
-        for each, at in zip(found, places, strict=True)
-        if not at or at.is_first_row() or len(found) == 1
-    ][-1]
+def _height_of_labels(n_labels: int) -> float:
+    return _INCHES_PER_LABEL * min(n_labels, _MOST_LABELS)
+
+
+def _count_columns(n_panels: int) -> int:
+    if n_panels == 4:
+        return 2
+    if n_panels < 10:
+        return min(n_panels, 3)
+    return 4
+
+
+def fits_palette(n_groups: int) -> bool:
+    """Whether each group can have a distinct colour. More are drawn thinner, and without bands."""
+    return n_groups <= len(PALETTE)
 
 
 def colours(heights: Sequence[float]) -> list[Any]:
-    """For a few series, distinct colours. For many, a scale that follows their order in height."""
-    if len(heights) <= len(PALETTE):
+    """For a few groups, distinct colours. For many, a scale that follows their order in height."""
+    if fits_palette(len(heights)):
         return list(PALETTE[: len(heights)])
     ranks = np.argsort(np.argsort(heights))
-    return [*map(tuple, mpl.colormaps["viridis"](0.85 * ranks / ranks.max()))]
+    return [tuple(rgba) for rgba in mpl.colormaps["viridis"](0.85 * ranks / ranks.max())]
 
 
-def shades_of(
-    parts: Sequence[pd.DataFrame], heights: Sequence[float]
+def group_colours(
+    groups: Sequence[Group], heights: Sequence[float]
 ) -> tuple[list[Any], list[Line2D]]:
-    """A colour for each series and, if those go by a column `_colour`, the legend's keys."""
-    if not parts or "_colour" not in parts[0]:
+    """A colour for each group and, if the user chose what to colour by, the legend's entries."""
+    if not groups or COLOUR not in groups[0].rows:
         return colours(heights), []
-    own = pd.Series([part["_colour"].iloc[0] for part in parts])
-    codes, labels = pd.factorize(own, sort=own.dtype.kind in "iufM", use_na_sentinel=False)
-    shades = colours(range(len(labels)))
-    shown = range(0, len(labels), -(-len(labels) // 15))
-    return [shades[code] for code in codes], [key(text(labels[i]), color=shades[i]) for i in shown]
+    values = pd.Series([group.rows[COLOUR].iloc[0] for group in groups])
+    codes, labels = pd.factorize(values, sort=values.dtype.kind in "iufM", use_na_sentinel=False)
+    label_colours = colours(range(len(labels)))
+    entries = [
+        legend_entry(text(labels[i]), color=label_colours[i])
+        for i in _evenly_spaced(len(labels), MOST_LEGEND_ENTRIES)
+    ]
+    return [label_colours[code] for code in codes], entries
 
 
 def marker(number: int) -> str:
-    return MARKERS[number % len(MARKERS)]
+    return _MARKERS[number % len(_MARKERS)]
 
 
-def scale_along(ax: Axes, values: pd.Series[Any]) -> None:
-    """Ticks that suit a horizontal axis of years or dates."""
-    if values.dtype.kind in "iu":
-        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-        ax.ticklabel_format(axis="x", useOffset=False)
-    elif values.dtype.kind == "M":
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+def offset(number: int, n_groups: int, width: float) -> float:
+    """How far to shift one of several groups, so that they lie side by side within `width`."""
+    return width * ((number + 0.5) / n_groups - 0.5)
 
 
-def key(label: str, **style: Any) -> Line2D:
+def legend_entry(label: str, **style: Any) -> Line2D:
     return Line2D([], [], label=label, **{"color": GREY, **style})
 
 
-def legend(ax: Axes, keys: Sequence[Artist], inside: bool = False) -> None:
-    """Beside the axes, where it hides nothing."""
+def legend(all_panels: Sequence[Axes], entries: Sequence[Artist], above: bool = False) -> None:
+    """Put the legend beside or above the top right panel, where it hides nothing."""
+    if not entries:
+        return
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
-    if inside:
+    if above:
         place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 3}
-    box = ax.legend(keys, ["-"] * len(keys), frameon=False, fontsize="small", **place)
-    for words, each in zip(box.get_texts(), keys, strict=True):
-        words.set_text(each.get_label())  # Given at once, one that starts with "_" would vanish.
+    # matplotlib drops a label that starts with "_", so the real ones are set afterwards.
+    placeholders = ["-"] * len(entries)
+    box = _top_right(all_panels).legend(
+        entries, placeholders, frameon=False, fontsize="small", **place
+    )
+    for label, entry in zip(box.get_texts(), entries, strict=True):
+        label.set_text(entry.get_label())
 
 
-def name_ends(ax: Axes, names: Sequence[str], ends: Sequence[Any], shades: Sequence[Any]) -> None:
-    """Name many lines in the margin, in the order of their ends."""
-    order = [i for i in np.argsort([y for _, y in ends]) if np.isfinite(ends[i][1])]
-    for place, i in enumerate(order if len(order) <= MOST_NAMED else ()):
+def _top_right(all_panels: Sequence[Axes]) -> Axes:
+    for panel in reversed(all_panels):
+        place = panel.get_subplotspec()
+        if place is None or place.is_first_row():
+            return panel
+    return all_panels[0]  # It is the user's, in a lower row of their own grid.
+
+
+def label_line_ends(
+    ax: Axes, groups: Sequence[Group], ends: Sequence[tuple[Any, Any]], line_colours: Sequence[Any]
+) -> None:
+    """Name many lines in the right margin, in the order of their `ends`, which are points."""
+    heights = [y for _, y in ends]
+    from_bottom = [i for i in np.argsort(heights) if np.isfinite(heights[i])]
+    if len(from_bottom) > _MOST_LABELS:
+        return
+    for rank, i in enumerate(from_bottom):
         ax.annotate(
-            names[i],
+            groups[i].name,
             ends[i],
-            (1.06, (place + 0.5) / len(order)),
+            (1.06, (rank + 0.5) / len(from_bottom)),
             textcoords="axes fraction",
             va="center",
             fontsize="x-small",
             zorder=0,
             arrowprops={
                 "arrowstyle": "-",
-                "color": shades[i],
+                "color": line_colours[i],
                 "alpha": 0.3,
                 "lw": 0.6,
                 "relpos": (0, 0.5),
@@ -147,8 +174,35 @@ def name_ends(ax: Axes, names: Sequence[str], ends: Sequence[Any], shades: Seque
         )
 
 
-def ticks(labels: Sequence[str], most: int = MOST_NAMED) -> dict[str, Any]:
-    """All the labels of an axis, or as many as can be read."""
-    at = range(0, len(labels), -(-len(labels) // most))
-    size = "medium" if len(labels) <= 15 else "small" if len(at) <= 26 else "x-small"
-    return {"ticks": list(at), "labels": [labels[i] for i in at], "fontsize": size}
+def last_point(rows: pd.DataFrame, x: str, y: str) -> tuple[Any, Any]:
+    return rows[x].iloc[-1], rows[y].iloc[-1]
+
+
+def set_integer_x_ticks(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+
+
+def set_x_ticks_for(ax: Axes, values: pd.Series[Any]) -> None:
+    """Choose ticks that suit a horizontal axis of whole numbers, such as years, or of dates."""
+    if values.dtype.kind in "iu":
+        set_integer_x_ticks(ax)
+        ax.ticklabel_format(axis="x", useOffset=False)
+    elif values.dtype.kind == "M":
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+
+
+def ticks(labels: Sequence[str], most: int = _MOST_LABELS) -> dict[str, Any]:
+    """The arguments of `set_xticks` or `set_yticks`, for as many labels as can be read."""
+    shown = _evenly_spaced(len(labels), most)
+    if len(labels) <= 15:
+        size = "medium"
+    elif len(shown) <= 26:
+        size = "small"
+    else:
+        size = "x-small"
+    return {"ticks": list(shown), "labels": [labels[i] for i in shown], "fontsize": size}
+
+
+def _evenly_spaced(length: int, most: int) -> range:
+    """At most `most` of the positions below `length`."""
+    return range(0, length, ceil(length / most))

@@ -1,4 +1,4 @@
-"""A fitted regression, over the assemblages that it was fitted to."""
+"""Plot a fitted regression, over the assemblages that it was fitted to."""
 
 from __future__ import annotations
 
@@ -7,13 +7,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from matplotlib.axes import Axes
 
-from richness.plot import _rows, _style
-from richness.plot._fonts import lettered
+from richness._counts.arrays import Array
+from richness.plot import _rows, _style, _words
+from richness.plot._fonts import add_fallback_fonts
+from richness.plot._rows import POSITION
+
+_GOLDEN_SECTION = 0.618
 
 
-@lettered
 def trend(
     result: _rows.Result,
     over: Hashable | None = None,
@@ -40,92 +44,118 @@ def trend(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import richness
+    >>> from matplotlib import pyplot
+    >>> records = richness.datasets.restoration()
+    >>> fit = records.richness.fitted("habitat * year", by=["site", "year"], cluster="site")
+    >>> ax = richness.plot.trend(fit)
+    >>> ax.get_xlabel(), [label.get_text() for label in ax.get_legend().texts]
+    ('year', ['reference', 'restored', 'Assemblage', 'Fitted'])
+    >>> pyplot.close(ax.figure)
     """
     frame, keys = _rows.flatten(result, ["estimate", "fitted", "lower", "upper"], "fitted()")
-    frame = _rows.of_order(frame, order, any_one=True).dropna(subset="fitted")
-    beside: list[Any] = [
-        name for name in frame.columns[: list(frame).index("estimate")] if name not in keys
-    ]
-    if hasattr(result, "data_vars"):
-        beside = list(result.data_vars)[: list(result.data_vars).index("estimate")]
-    known = _rows.varying(frame, list(dict.fromkeys([*beside, *keys])))
-    if over is not None and over not in known:
-        raise ValueError(f"over= must name a key or covariate that varies: one of {known}.")
-    used = _deciding(frame, known, [over, *beside])
+    frame = _rows.of_order(frame, order).dropna(subset="fitted")
+    covariates = _covariates(result, frame, keys)
+    variables = _rows.varying(frame, list(dict.fromkeys([*covariates, *keys])))
+    if over is not None and over not in variables:
+        raise ValueError(f"over= must name a key or covariate that varies: one of {variables}.")
+    predictors = _predictors(frame, variables, keep=[over, *covariates])
     if over is None:
-        over = next((name for name in used if _rows.is_scale(frame[name])), (used or known)[0])
-    groups = [
-        n
-        for n in used
-        if n != over and not (_rows.is_scale(frame[n]) and frame[n].nunique() > len(_style.PALETTE))
-    ]
+        scales = [name for name in predictors if _rows.is_scale(frame[name])]
+        over = (scales or predictors or variables)[0]
+    line_keys = [name for name in predictors if name != over and not _is_gradient(frame[name])]
     is_scale = _rows.is_scale(frame[over])
-    is_line = is_scale and _decide(frame, [over, *groups])
-    frame = frame.assign(
-        _x=_rows.positions(frame[over]) if is_scale else _rows.numbered(frame, [over])
-    )
-    series = list(_rows.split(frame, groups))
-    shades = _style.colours([part["fitted"].mean() for _, part in series])
-    ax, few, entries = _style.axes(ax), len(series) <= len(_style.PALETTE), []
-    for i, ((name, part), shade) in enumerate(zip(series, shades, strict=True)):
+    is_line = is_scale and _determine_fit(frame, [over, *line_keys])
+    positions = _rows.as_scale(frame[over]) if is_scale else _rows.group_codes(frame, [over])
+    frame = _rows.with_position(frame, positions)
+    groups = _rows.split(frame, line_keys)
+    colours = _style.colours([group.rows["fitted"].mean() for group in groups])
+    are_few = _style.fits_palette(len(groups))
+
+    ax = _style.axes(ax)
+    entries = []
+    for i, ((name, rows), colour) in enumerate(zip(groups, colours, strict=True)):
+        rows = rows.sort_values(POSITION)
+        x = rows[POSITION].to_numpy()
         if not is_scale:
-            part = part.assign(_x=part["_x"] + 0.7 * ((i + 0.5) / len(series) - 0.5))
-        _draw(
-            ax,
-            part.sort_values("_x"),
-            is_line,
-            few,
-            shade,
-            _style.marker(i * few),
-            0 if is_scale else 0.2 / len(series),
-        )
-        entries += [_style.key(name, color=shade, marker=_style.marker(i))] * bool(name and few)
-    _style.legend(
-        ax, [*entries, _style.key("Assemblage", marker="o", ls="", alpha=0.6), _style.key("Fitted")]
-    )
+            x = x + _style.offset(i, len(groups), width=0.7)
+            rows = _rows.with_position(rows, x)
+            x = x + _jitter_to_the_left(len(x), width=0.2 / len(groups))
+        marker, size = (_style.marker(i), 4.0) if are_few else ("o", 2.5)
+        ax.plot(x, rows["estimate"].to_numpy(), marker, color=colour, ms=size, alpha=0.6)
+        _draw_fit(ax, rows, colour, is_line=is_line, is_bold=are_few)
+        if name and are_few:
+            entries.append(_style.legend_entry(name, color=colour, marker=marker))
+    entries += [
+        _style.legend_entry("Assemblage", marker="o", ls="", alpha=0.6),
+        _style.legend_entry("Fitted"),
+    ]
+    _style.legend([ax], entries)
     if is_scale:
-        _style.scale_along(ax, frame["_x"])
+        _style.set_x_ticks_for(ax, frame[POSITION])
     else:
-        ax.set_xticks(**_style.ticks([name for name, _ in _rows.split(frame, [over])]))
-    if ax.get_ylim()[1] > (top := 2 * frame["estimate"].max()):
-        ax.set_ylim(0, top)  # A very wide band would flatten the rest.
-    at = (
-        f" at coverage {frame['coverage'].min():.3g}"
-        if "coverage" in frame and frame["coverage"].std() < 1e-9
-        else ""
-    )
-    ax.set(xlabel=_rows.text(over), ylabel=_rows.quantity(frame) + at)
+        ax.set_xticks(**_style.ticks([group.name for group in _rows.split(frame, [over])]))
+    limit = 2 * frame["estimate"].max()
+    if ax.get_ylim()[1] > limit:  # A very wide band would flatten the rest.
+        ax.set_ylim(0, limit)
+    ax.set(xlabel=_words.text(over), ylabel=_y_label(frame))
+    add_fallback_fonts(ax)
     return ax
 
 
-def _decide(frame: pd.DataFrame, names: list[Any]) -> bool:
-    """Whether assemblages that agree in these have one fitted value."""
-    fits = frame["fitted"].groupby(_rows.numbered(frame, names))
+def _covariates(result: _rows.Result, frame: pd.DataFrame, keys: list[Any]) -> list[Any]:
+    """The formula's variables that are no keys. `fitted` puts them before the estimate."""
+    if isinstance(result, xr.Dataset):
+        names: list[Any] = list(result.data_vars)
+    else:
+        names = [name for name in frame.columns if name not in keys]
+    return names[: names.index("estimate")]
+
+
+def _predictors(frame: pd.DataFrame, variables: list[Any], keep: list[Any]) -> list[Any]:
+    """Drop the variables that the fit does not rest on, trying those with most values first."""
+    predictors = list(variables)
+    for name in sorted(variables, key=lambda name: frame[name].nunique(), reverse=True):
+        others = [other for other in predictors if other != name]
+        if name not in keep and _determine_fit(frame, others):
+            predictors = others
+    return predictors
+
+
+def _determine_fit(frame: pd.DataFrame, variables: list[Any]) -> bool:
+    """Whether assemblages that agree in these variables have the same fitted value."""
+    fits = frame["fitted"].groupby(_rows.group_codes(frame, variables))
     return bool(np.allclose(fits.min(), fits.max(), rtol=1e-9))
 
 
-def _deciding(frame: pd.DataFrame, known: list[Any], kept: list[Any]) -> list[Any]:
-    """Without the keys that the fit does not rest on."""
-    used = list(known)
-    counts: dict[Any, int] = {name: frame[name].nunique() for name in known}
-    for name in sorted(known, key=counts.__getitem__, reverse=True):
-        if name not in kept and _decide(frame, rest := [each for each in used if each != name]):
-            used = rest
-    return used
+def _is_gradient(values: pd.Series[Any]) -> bool:
+    """Whether these are numbers or dates, with too many values for each to have a line."""
+    return _rows.is_scale(values) and not _style.fits_palette(values.nunique())
 
 
-def _draw(
-    ax: Axes, part: pd.DataFrame, is_line: bool, few: bool, shade: Any, marker: str, width: float
-) -> None:
-    dots = part["_x"].to_numpy()
-    if width:
-        dots = dots + width * (np.arange(len(dots)) * 0.618 % 1 - 1.4)
-    ax.plot(dots, part["estimate"].to_numpy(), marker, color=shade, ms=4 if few else 2.5, alpha=0.6)
-    fits = part.drop_duplicates("_x" if is_line else ["_x", "fitted"])
-    x, fitted, lower, upper = (fits[name].to_numpy() for name in ("_x", "fitted", "lower", "upper"))
+def _jitter_to_the_left(n_dots: int, width: float) -> Array:
+    """Shifts that spread dots evenly beside a bar, and are the same in every drawing."""
+    spread = np.arange(n_dots) * _GOLDEN_SECTION % 1
+    return width * (spread - 1.4)
+
+
+def _draw_fit(ax: Axes, rows: pd.DataFrame, colour: Any, is_line: bool, is_bold: bool) -> None:
+    fits = rows.drop_duplicates([POSITION] if is_line else [POSITION, "fitted"])
+    x, fitted, lower, upper = _rows.arrays(fits, POSITION, "fitted", "lower", "upper")
     if is_line and len(x) > 1:
-        ax.plot(x, fitted, color=shade, lw=1.8 if few else 1)
-        ax.fill_between(x, lower, upper, color=shade, alpha=0.15 * few, lw=0)
+        ax.plot(x, fitted, color=colour, lw=1.8 if is_bold else 1)
+        # Many bands would hide each other. Transparent ones still set the range of the axis.
+        ax.fill_between(x, lower, upper, color=colour, alpha=0.15 if is_bold else 0, lw=0)
     else:
-        ax.vlines(x, lower, upper, color=shade)
-        ax.plot(x, fitted, "_", color=shade, ms=12, mew=2)
+        ax.vlines(x, lower, upper, color=colour)
+        ax.plot(x, fitted, "_", color=colour, ms=12, mew=2)
+
+
+def _y_label(frame: pd.DataFrame) -> str:
+    quantity = _words.quantity(frame)
+    if "coverage" in frame and frame["coverage"].std() < 1e-9:
+        return f"{quantity} at coverage {frame['coverage'].min():.3g}"
+    return quantity
