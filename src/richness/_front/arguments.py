@@ -14,8 +14,8 @@ from richness._analyses import ANALYSES
 from richness._analyses.base.record import Analysis
 from richness._analyses.base.settings import Setting
 from richness._front import pictures
+from richness._front.display import printable
 from richness._front.settings import FILE, LAYOUT, OBSERVERS, ROWS, SETTINGS
-from richness._front.showing import printable
 from richness.estimators._catalogue import RICHNESS, kind_in_words
 from richness.estimators._engine.records import Method
 

@@ -21,7 +21,7 @@ from richness._analyses.base.observers import errors_in_words
 from richness._analyses.base.record import Analysis, Answer
 from richness._analyses.base.sentences import advised_first
 from richness._base.messages import MOST_VALUES, Message, Option, message_of
-from richness._front import arguments, covariates, pictures, showing, values
+from richness._front import arguments, covariates, display, pictures, values
 from richness._front.observers import observer_errors
 from richness._front.settings import PLOTS
 from richness._front.user_table import UserTable
@@ -37,13 +37,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             serve(given["port"], not given["no_browser"])
         else:
-            with showing.collected_warnings() as messages, _progress():
+            with display.collected_warnings() as messages, _progress():
                 _run(given)
     except BrokenPipeError:  # As after `| head`. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
-    except showing.PROBLEMS as error:
+    except display.INPUT_ERRORS as error:
         if isinstance(error, OSError) and error.filename:
             _say(f"{error.filename}: {error.strerror}.")
         else:
@@ -118,7 +118,7 @@ def _run(given: dict[str, Any]) -> None:
 
 def _analysis(given: dict[str, Any]) -> Analysis:
     analysis = ANALYSES[given["command"]]
-    other, methods = analysis.hands_over_to, values.plain("methods", given.get("methods", []))
+    other, methods = analysis.hands_over_to, values.parse("methods", given.get("methods", []))
     if other is not None and any(method in other.methods for method in methods):
         return other
     return analysis
@@ -148,7 +148,7 @@ def _heading(answer: Answer) -> str:
     if analysis.has_intervals:
         heading = f"{analysis.title}, with {answer.options.engine.level * 100:g}% intervals."
     if analysis.has_effort:
-        heading += f" {showing.KINDS[answer.community.data]}"
+        heading += f" {display.DATA_KINDS[answer.community.data]}"
     return heading
 
 
@@ -168,9 +168,9 @@ def _is_picture(output: str) -> bool:
 
 def _save(answer: Answer, output: str, table: UserTable) -> None:
     if output == "-":
-        _print(showing.as_csv(_for_reading(answer.analysis, answer.result)))
+        _print(display.as_csv(_for_reading(answer.analysis, answer.result)))
     elif not _is_picture(output):
-        text = showing.as_saved(_for_reading(answer.analysis, answer.result))
+        text = display.as_csv_file(_for_reading(answer.analysis, answer.result))
         Path(output).write_text(text, "utf-8")
     else:
         os.environ["MPLBACKEND"] = "agg"
@@ -195,7 +195,7 @@ def _inert_lines(lines: Iterable[str]) -> str:
 def _aligned(analysis: Analysis, result: pd.DataFrame) -> list[str]:
     """Labels to the left, and figures to the right."""
     columns = []
-    for name, column in showing.readable(analysis, result).items():
+    for name, column in display.readable(analysis, result).items():
         cells = [_inert(cell) for cell in (str(name), *column)]
         width = max(map(len, cells))
         is_figure = name in result and result[name].dtype.kind in "if"
@@ -204,5 +204,5 @@ def _aligned(analysis: Analysis, result: pd.DataFrame) -> list[str]:
 
 
 def _print(text: str) -> None:
-    sys.stdout.write(showing.printable(text))
+    sys.stdout.write(display.printable(text))
     sys.stdout.flush()

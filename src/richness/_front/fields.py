@@ -1,8 +1,10 @@
-"""A table's columns and levels, taken as numbers or dates, and the Python that does the same."""
+"""Take a table's column or level as numbers or dates, and write the Python that does the same."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import pandas as pd
@@ -12,110 +14,154 @@ from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._front.names import Matcher
 from richness._tables import dates
 from richness._tables.reading import names
+from richness._tables.reading.fields import Field, Fields
+
+_LABELS_TRIED_AS_DATES = 200
 
 
-class Field(NamedTuple):
-    name: Hashable
-    place: str
-    """"column", or the axis that has it as a level: "index" or "columns"."""
+@dataclass(frozen=True)
+class TypedField:
+    """A column or level of a table, with the type that its labels are converted to."""
+
+    fields: Fields
+    """All the fields of that table."""
+    field: Field
     kind: Literal["label", "number", "date"] = "label"
-    form: str | None = None
-    """The format of dates that are text."""
+    date_format: str | None = None
+    """The format of dates that are written as text."""
 
-    def labels(self, table: pd.DataFrame) -> Any:
-        if self.place == "column":
-            return pd.Index(table[self.name])
-        return pd.Index(getattr(table, self.place).get_level_values(self.name))
+    @classmethod
+    def named(cls, text: str, fields: Fields, option: str) -> TypedField:
+        """The field that the user has named in an option, in any case."""
+        name = Matcher(fields.by_name)(text)
+        if name not in fields.by_name:
+            known = listing(fields.by_name, 12)
+            raise refusal("{} names {}, but the table has {}.", Option(option), show(name), known)
+        return cls(fields, fields.by_name[name])
 
-    def as_dates(self, table: pd.DataFrame) -> list[Field]:
-        """Each way to take it as dates."""
-        labels = self.labels(table)
-        if labels.dtype.kind == "M" or labels.inferred_type == "date":
-            return [self._replace(kind="date")]
-        return [self._replace(kind="date", form=form) for form in dates.readings(labels)]
+    def in_table(self, table: pd.DataFrame, option: str) -> TypedField:
+        """The same field in a filtered table, where its position may be another."""
+        if table is self.fields.frame:
+            return self
+        fields = Fields(table)
+        if self.name not in fields.by_name:
+            raise fields.not_found([self.name], option)
+        return replace(self, fields=fields, field=fields.by_name[self.name])
 
-    def holds_dates(self, table: pd.DataFrame) -> bool:
-        """By its heading, or its first rows."""
-        return "date" in names.plain(self.name) or bool(self.as_dates(table.head(200)))
+    @property
+    def name(self) -> Hashable:
+        return self.field.name
 
-    def values(self, table: pd.DataFrame) -> Any:
-        labels = self.labels(table)
-        if self.kind == "date":
-            labels = labels.astype("string") if self.form == dates.DIGITS else labels
-            codes, distinct = pd.factorize(labels, use_na_sentinel=False)
-            times: Any = pd.to_datetime(distinct, format=self.form, exact=self.form is None)
-            return times[codes]
-        return pd.to_numeric(labels) if self.kind == "number" else labels
+    @property
+    def labels_columns(self) -> bool:
+        """Whether it has a label for each column, and not for each row."""
+        return self.field.side == "columns"
+
+    @cached_property
+    def labels(self) -> pd.Index[Any]:
+        """The labels as the table has them."""
+        return pd.Index(self.fields.values(self.field))
+
+    def converted(self) -> Any:
+        """The labels as their `kind`."""
+        labels: Any = self.labels
+        if self.kind == "number":
+            return pd.to_numeric(labels)
+        if self.kind == "label":
+            return labels
+        if self.date_format == dates.DIGITS:
+            labels = labels.astype("string")
+        codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+        is_exact = self.date_format is None  # A time of day may follow the format.
+        times: Any = pd.to_datetime(distinct, format=self.date_format, exact=is_exact)
+        return times[codes]
 
     def code(self) -> str:
-        labels = f"table.{self.place}.get_level_values({self.name!r})"
-        labels = f"table[{self.name!r}]" if self.place == "column" else labels
-        if self.kind == "date":
-            labels += ".astype('string')" * (self.form == dates.DIGITS)
-            form = f", format={self.form!r}, exact=False" * bool(self.form)
-            return f"pd.to_datetime({labels}{form})"
-        return f"pd.to_numeric({labels})" if self.kind == "number" else labels
+        """Python for what `converted` gives, where the table is called `table`."""
+        if self.field.is_column:
+            labels = f"table[{self.name!r}]"
+        else:
+            labels = f"table.{self.field.side}.get_level_values({self.name!r})"
+        if self.kind == "number":
+            return f"pd.to_numeric({labels})"
+        if self.kind == "label":
+            return labels
+        if self.date_format is None:
+            return f"pd.to_datetime({labels})"
+        if self.date_format == dates.DIGITS:
+            labels += ".astype('string')"
+        return f"pd.to_datetime({labels}, format={self.date_format!r}, exact=False)"
+
+    def as_numbers(self) -> TypedField:
+        return self if self.labels.dtype.kind in "iuf" else replace(self, kind="number")
+
+    def as_dates(self) -> list[TypedField]:
+        """Each way to take it as dates: none if it holds no dates, and several if ambiguous."""
+        return [replace(self, kind="date", date_format=each) for each in _date_formats(self.labels)]
+
+    def seems_to_hold_dates(self) -> bool:
+        """Judge quickly, by its name or its first labels."""
+        if "date" in names.plain(self.name):
+            return True
+        return bool(_date_formats(self.labels[:_LABELS_TRIED_AS_DATES]))
 
 
-def fields_of(table: pd.DataFrame) -> dict[Hashable, Field]:
-    """What a user may name."""
-    places = {
-        name: axis for axis in ("columns", "index") for name in getattr(table, axis).names if name
-    }
-    places |= dict.fromkeys(table.columns[~table.columns.duplicated(keep=False)], "column")
-    return {name: Field(name, place) for name, place in places.items()}
-
-
-def named(text: str, table: pd.DataFrame, option: str) -> Field:
-    known = fields_of(table)
-    if (name := Matcher(known)(text)) not in known:
-        raise refusal(
-            "{} names {}, but the table has {}.", Option(option), show(name), listing(known, 12)
-        )
-    return known[name]
+def _date_formats(labels: pd.Index[Any]) -> list[str | None]:
+    """The formats that fit all labels. Labels that are dates already have the format None."""
+    if labels.dtype.kind == "M" or labels.inferred_type == "date":
+        return [None]
+    return [*dates.readings(labels)]
 
 
 class Years(NamedTuple):
-    """Adds `year`, as a column or, above dates that are headings, as a level."""
+    """Adds `year` to a table: as a column or, if the dates are headings, as a level of those."""
 
-    field: Field
+    source: TypedField
+    """The dates that the years are taken from."""
 
     @classmethod
-    def parse(cls, text: str, table: pd.DataFrame) -> Years:
-        field = named(text, table, "year_of")
-        if "year" in fields_of(table):
+    def parse(cls, text: str, fields: Fields) -> Years:
+        field = TypedField.named(text, fields, "year_of")
+        if "year" in fields.by_name:
             raise refusal("{year_of} would overwrite the table's own 'year'.")
-        if not (dated := field.as_dates(table)):
-            why = dates.misfits(field.labels(table))
+        readings = field.as_dates()
+        if not readings:
+            why = dates.misfits(field.labels)
             raise refusal("{year_of} can't take years from {}.\n{}", show(field.name), why)
-        if not all(
-            each.values(table).year.equals(dated[0].values(table).year) for each in dated[1:]
-        ):
-            raise TableError(dates.ambiguity(field.labels(table)))
-        return cls(dated[0])
+        first, *others = readings
+        if not all(other.converted().year.equals(first.converted().year) for other in others):
+            raise TableError(dates.ambiguity(field.labels))
+        return cls(first)
 
-    def __call__(self, table: pd.DataFrame) -> pd.DataFrame:
-        years = self.field.values(table).year
-        if self.field.place != "columns":
-            return table.assign(year=years.astype("Int64"))
-        levels = table.columns.to_frame().assign(year=years.astype("Int64"))
+    def add_to(self, table: pd.DataFrame) -> pd.DataFrame:
+        years = self.source.in_table(table, "year_of").converted().year.astype("Int64")
+        if not self.source.labels_columns:
+            return table.assign(year=years)
+        levels = table.columns.to_frame().assign(year=years)
         return table.set_axis(pd.MultiIndex.from_frame(levels), axis=1)
 
     def warn_of_blanks(self, table: pd.DataFrame) -> None:
-        if blank := int(self.field.labels(table).isna().sum()):
+        if not self.source.labels.hasnans:
+            return
+        n_blank = int(self.source.in_table(table, "year_of").labels.isna().sum())
+        if n_blank:
             warn(
                 say(
                     "{} is blank in {:,} records, which form a year of their own. Leave them out "
                     "with {where}.",
-                    show(self.field.name),
-                    blank,
+                    show(self.source.name),
+                    n_blank,
                     where="year!=",
                 )
             )
 
     def code(self) -> str:
-        years = f"{self.field.code()}{'.dt' * (self.field.place == 'column')}.year.astype('Int64')"
-        if self.field.place != "columns":
+        """Python that does what `add_to` does."""
+        times = self.source.code()
+        if self.source.field.is_column:
+            times += ".dt"
+        years = f"{times}.year.astype('Int64')"
+        if not self.source.labels_columns:
             return f"table['year'] = {years}"
         levels = f"table.columns.to_frame().assign(year={years})"
         return f"table.columns = pd.MultiIndex.from_frame({levels})"

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import operator
 import re
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError, listing, refusal, show, warn
-from richness._front.fields import Field, named
+from richness._counts.arrays import Array
+from richness._front.fields import TypedField
 from richness._front.names import Matcher
-from richness._front.values import number
+from richness._front.values import parse_number
 from richness._tables import dates
 from richness._tables.reading import names
+from richness._tables.reading.fields import Fields
 
 SIGNS = {
     "=": "is",
@@ -25,134 +28,181 @@ SIGNS = {
     ">": "is above",
     "<": "is below",
 }
-_ORDERS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
-_ISO = re.compile(r"\d{4}(-(0[1-9]|1[0-2])(-\d\d)?)?")
-_OF_PERIODS = {">=": (">=", 0), ">": (">=", 1), "<": ("<", 0), "<=": ("<", 1)}
+_INEQUALITIES = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+_ISO_PERIOD = re.compile(r"\d{4}(-(0[1-9]|1[0-2])(-\d\d)?)?")
+"""A year, a month or a day."""
 _CONDITION = re.compile(r"(.+?)\s*(!=|>=|<=|==|=|>|<)\s*(.*)", re.DOTALL)
 
 
-class Filter(NamedTuple):
-    field: Field
+class Limit(NamedTuple):
     sign: str
-    values: list[Any]
-    """None stands for a blank. For dates, the first day of a period and the day after it."""
+    bound: float | str
+    """A number, or a date in ISO form."""
+
+
+@dataclass(frozen=True)
+class Filter:
+    """One condition. It tests for its `limits`, or else its `labels`, or else for a blank."""
+
+    field: TypedField
+    sign: str
+    """With "!=", what passes the test is dropped. With any other sign, it is kept."""
     written: str
-    """The values as they were typed."""
+    """What followed the sign, as it was typed."""
+    limits: Sequence[Limit] = ()
+    labels: Sequence[Any] = ()
 
     @classmethod
-    def parse(cls, text: str, table: pd.DataFrame) -> Filter:
-        if not (parts := _CONDITION.fullmatch(text.strip())):
+    def parse(cls, text: str, fields: Fields) -> Filter:
+        parts = _CONDITION.fullmatch(text.strip())
+        if parts is None:
             raise refusal(
                 "{where} takes conditions such as site=forest,marsh or year>=2020, not {}.",
                 show(text),
             )
-        field = named(parts[1], table, "where")
-        found = cls(field, parts[2].replace("==", "="), [], parts[3])
-        if found.sign in _ORDERS:
-            return found._bounded(table)
-        labels = field.labels(table)
-        known = labels.dropna().unique().tolist()
-        match = Matcher(str(each) if labels.dtype.kind == "M" else each for each in known)
-        values = match.several([parts[3]]) if parts[3] else [None]
-        if absent := [each for each in values if each is not None and each not in match]:
-            if len(values) == 1 and _ISO.fullmatch(parts[3]) and field.as_dates(table):
-                return found._bounded(table)
-            raise refusal(
-                "{where} asks for {}, but {} holds {}.",
-                listing(absent),
-                show(field.name),
-                listing(known, 12),
-            )
-        return found._replace(values=values)
+        name, sign, written = parts.groups()
+        condition = cls(TypedField.named(name, fields, "where"), sign.replace("==", "="), written)
+        if sign in _INEQUALITIES:
+            return condition._with_limits()
+        return condition._with_labels() if written else condition
 
-    def _bounded(self, table: pd.DataFrame) -> Filter:
-        """Text has no order but that of the numbers or dates in it."""
-        name, labels = show(self.field.name), self.field.labels(table)
-        if dated := self.field.as_dates(table):
-            each = [self._during(field) for field in dated]
-            if each[1:] and len({one._kept(table).tobytes() for one in each}) > 1:
-                raise TableError(dates.ambiguity(labels))
-            return each[0]
-        field = self.field if labels.dtype.kind in "iuf" else self.field._replace(kind="number")
+    def _with_labels(self) -> Filter:
+        known = self.field.labels.dropna().unique().tolist()
+        matcher = Matcher(map(str, known) if self._compares_as_text else known)
+        labels = matcher.several([self.written])
+        absent = [label for label in labels if label not in matcher]
+        if not absent:
+            return replace(self, labels=labels)
+        if _ISO_PERIOD.fullmatch(self.written) and self.field.as_dates():
+            return self._with_limits()
+        raise refusal(
+            "{where} asks for {}, but {} holds {}.",
+            listing(absent),
+            show(self.field.name),
+            listing(known, 12),
+        )
+
+    @property
+    def _compares_as_text(self) -> bool:
+        """Whether the labels are timestamps, which are matched by how they are printed."""
+        return self.field.labels.dtype.kind == "M"
+
+    def _with_limits(self) -> Filter:
+        """Compare as dates or else as numbers. Text is never put in alphabetical order."""
+        readings = [self._with_date_limits(field) for field in self.field.as_dates()]
+        if not readings:
+            return self._with_number_limit()
+        first, *others = readings
+        if not all(np.array_equal(other._is_kept(), first._is_kept()) for other in others):
+            raise TableError(dates.ambiguity(self.field.labels))
+        return first
+
+    def _with_number_limit(self) -> Filter:
+        field = self.field.as_numbers()
         try:
-            numbers = field.values(table)
+            lowest = field.converted().min()
         except (ValueError, TypeError):
             raise refusal(
                 "{where} can't put {} in order, since it holds neither numbers nor dates.\n{}",
-                name,
-                dates.misfits(labels),
+                show(field.name),
+                dates.misfits(field.labels),
             ) from None
-        with suppress(TableError):
-            bound = number("where", self.written)
-            if not (names.is_time_heading(field.name) and bound < 3_000 and numbers.min() > 10_000):
-                return self._replace(field=field, values=[bound])
-        raise refusal(
+        mismatch = refusal(
             "{} holds numbers such as {:g}, so {where} can't compare it with {}.",
-            name,
-            numbers.min(),
+            show(field.name),
+            lowest,
             show(self.written),
         )
-
-    def _during(self, field: Field) -> Filter:
-        """A year, month or day is taken whole, so that ``<=2020`` includes its December."""
-        own: Any = pd.to_datetime(self.written, format=field.form or "%Y-%m-%d", errors="coerce")
         try:
-            period = pd.Period(self.written) if _ISO.fullmatch(self.written) else own.to_period("D")
-            edges = [each.start_time.date().isoformat() for each in (period, period + 1)]
-        except (ValueError, AttributeError):
+            bound = parse_number("where", self.written)
+        except TableError:
+            raise mismatch from None
+        # A year can't be compared with dates that a spreadsheet has saved as numbers of days.
+        if names.is_time_heading(field.name) and bound < 3_000 and lowest > 10_000:
+            raise mismatch
+        return replace(self, field=field, limits=[Limit(self.sign, bound)])
+
+    def _with_date_limits(self, field: TypedField) -> Filter:
+        """A year, month or day is taken whole, so that ``<=2020`` includes its December."""
+        try:
+            period = _parse_period(self.written, field.date_format)
+            start = period.start_time.date().isoformat()
+            next_start = (period + 1).start_time.date().isoformat()
+        except ValueError:
             raise refusal(
                 "{} holds dates, so {where} takes 2020, 2020-05 or 2020-05-31, not {}.",
                 show(field.name),
                 show(self.written),
             ) from None
-        return self._replace(field=field, values=edges)
+        limit_of = {
+            ">=": Limit(">=", start),
+            ">": Limit(">=", next_start),
+            "<": Limit("<", start),
+            "<=": Limit("<", next_start),
+        }
+        signs = [self.sign] if self.sign in _INEQUALITIES else [">=", "<="]
+        return replace(self, field=field, limits=[limit_of[sign] for sign in signs])
 
-    @property
-    def _limits(self) -> list[tuple[str, Any]]:
-        """The comparisons that it comes to. None, if it lists labels."""
-        if self.field.kind != "date":
-            return [(self.sign, self.values[0])] if self.sign in _ORDERS else []
-        signs = [self.sign] if self.sign in _ORDERS else [">=", "<="]
-        return [(sign, self.values[edge]) for sign, edge in map(_OF_PERIODS.__getitem__, signs)]
-
-    def _kept(self, table: pd.DataFrame) -> Any:
-        labels = self.field.values(table)
-        if self._limits:
-            tests = (_ORDERS[sign](labels, bound) for sign, bound in self._limits)
-            kept = np.all([pd.Series(each).fillna(False).to_numpy(bool) for each in tests], axis=0)
-        elif self.values == [None]:
-            kept = labels.isna()
+    def _is_kept(self) -> Array:
+        """Whether each row, or each column, of the field's table meets the condition."""
+        values = self.field.converted()
+        if self.limits:
+            passes = np.ones(len(values), bool)
+            for sign, bound in self.limits:
+                is_within = pd.Series(_INEQUALITIES[sign](values, bound))
+                passes &= is_within.fillna(False).to_numpy(bool)
+        elif self.labels:
+            passes = (values.map(str) if self._compares_as_text else values).isin(self.labels)
         else:
-            kept = (labels.map(str) if labels.dtype.kind == "M" else labels).isin(self.values)
-        return ~kept if self.sign == "!=" else kept
+            passes = values.isna()
+        return ~passes if self.sign == "!=" else passes
 
-    def __call__(self, table: pd.DataFrame) -> pd.DataFrame:
-        if not (kept := self._kept(table)).any():
+    def apply_to(self, table: pd.DataFrame) -> pd.DataFrame:
+        field = self.field.in_table(table, "where")
+        is_kept = replace(self, field=field)._is_kept()
+        if not is_kept.any():
             raise refusal("{where} leaves nothing of the table.")
-        if self.sign in _ORDERS and (blank := self.field.labels(table).isna().sum()):
-            warn(f"{show(self.field.name)} is blank in {blank:,} records, which were left out.")
-        rest: pd.DataFrame = table.loc[:, kept] if self.field.place == "columns" else table[kept]
-        return rest
+        if self.sign in _INEQUALITIES and field.labels.hasnans:
+            n_blank = field.labels.isna().sum()
+            warn(f"{show(field.name)} is blank in {n_blank:,} records, which were left out.")
+        return table.loc[:, is_kept] if field.labels_columns else table[is_kept]
 
-    def code(self, table: pd.DataFrame) -> str:
-        """The same in Python."""
-        labels = self.field.code()
-        tests = [f"{labels} {sign} {bound!r}" for sign, bound in self._limits]
-        if len(tests) > 1:
-            kept = f"(({tests[0]}) & ({tests[1]}))"
-        elif tests:
-            kept = tests[0]
+    def code(self) -> str:
+        """Python that does what `apply_to` does."""
+        values = self.field.code()
+        comparisons = [f"{values} {sign} {bound!r}" for sign, bound in self.limits]
+        if len(comparisons) == 2:
+            test = f"(({comparisons[0]}) & ({comparisons[1]}))"
+        elif comparisons:
+            test = comparisons[0]
+        elif not self.labels:
+            test = f"{values}.isna()"
+        elif self._compares_as_text:
+            test = f"{values}.map(str).isin({self.labels!r})"
         else:
-            text = ".map(str)" * (self.field.labels(table).dtype.kind == "M")
-            kept = labels + (
-                ".isna()" if self.values == [None] else f"{text}.isin({self.values!r})"
-            )
-        kept = "~" * (self.sign == "!=") + kept
-        is_across = self.field.place == "columns"
-        return f"table = table.loc[:, {kept}]" if is_across else f"table = table[{kept}]"
+            test = f"{values}.isin({self.labels!r})"
+        if self.sign == "!=":
+            test = f"~{test}"
+        if self.field.labels_columns:
+            return f"table = table.loc[:, {test}]"
+        return f"table = table[{test}]"
 
     def __str__(self) -> str:
-        """The same in words."""
-        values = [self.written] if self._limits else self.values
-        said = "blank" if values == [None] else " or ".join(map(str, values))
-        return f"{self.field.name} {SIGNS[self.sign]} {said}"
+        """The condition in words."""
+        if self.limits:
+            wanted = self.written
+        elif self.labels:
+            wanted = " or ".join(map(str, self.labels))
+        else:
+            wanted = "blank"
+        return f"{self.field.name} {SIGNS[self.sign]} {wanted}"
+
+
+def _parse_period(text: str, date_format: str | None) -> pd.Period:
+    """A year, month or day in ISO form, or a day in the table's own format."""
+    if _ISO_PERIOD.fullmatch(text):
+        return pd.Period(text)
+    day = pd.to_datetime(text, format=date_format or "%Y-%m-%d")
+    if pd.isna(day):
+        raise ValueError(f"{text!r} is no date.")
+    return day.to_period("D")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from richness._analyses.base.observers import Misidentification
 from richness._base.problems import refusal
-from richness._front.values import Texts, as_code, number
+from richness._front.values import Texts, as_code, parse_number
 
 CHECKLIST = ("present", "found", "foreign")
 
@@ -23,7 +23,7 @@ class ObserverErrors(NamedTuple):
 
 def observer_errors(given: Texts, calibration: pd.DataFrame | None) -> ObserverErrors:
     numbers: dict[str, Any] = {
-        name: number(name, given[name][-1])
+        name: parse_number(name, given[name][-1])
         for name in (*CHECKLIST, "rate", "confusion")
         if given.get(name)
     }

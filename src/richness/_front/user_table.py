@@ -9,19 +9,28 @@ from typing import Any
 
 import pandas as pd
 
+import richness
 from richness._analyses.base.options import Options
 from richness._analyses.base.record import Analysis
-from richness._front import showing, values
-from richness._front.fields import Field, Years, fields_of
+from richness._front import values
+from richness._front.fields import TypedField, Years
 from richness._front.filters import Filter
 from richness._tables.community import Community
 from richness._tables.description import Description
 from richness._tables.possible_keys import MOST_KEYS, PossibleKeys
 from richness._tables.read import Explanation, Needs, explain, possible_keys
 from richness._tables.reading import names
+from richness._tables.reading.fields import Fields
 from richness._tables.reading.layout import EACH_SAMPLE, Layout, as_list
 
 _MOST_POOLED_NAMED = 4
+
+
+def read_numbered(source: Any, **options: Any) -> pd.DataFrame:
+    """Read a file, and number its records from 1, which is how messages then name them."""
+    table = richness.read_table(source, **options)
+    is_numbered = isinstance(table.index, pd.RangeIndex) and table.index.start == 0
+    return table.set_axis(table.index + 1) if is_numbered else table
 
 
 @dataclass
@@ -33,7 +42,7 @@ class UserTable:
     _description: Description | None = field(default=None, init=False)
 
     def _load(self, options: dict[str, Any]) -> pd.DataFrame:
-        return showing.read(self.source, **options)
+        return read_numbered(self.source, **options)
 
     @cached_property
     def _saved(self) -> pd.DataFrame:
@@ -42,38 +51,44 @@ class UserTable:
     @cached_property
     def dated(self) -> list[Hashable]:
         """The columns and levels that years could be taken from."""
-        fields = list(fields_of(self._saved).values())
-        if any(names.is_year(each.name) for each in fields):
+        fields = Fields(self._saved)
+        if any(map(names.is_year, fields.by_name)):
             return []
-        return [each.name for each in fields[: 2 * MOST_KEYS] if each.holds_dates(self._saved)]
+        first = list(fields.by_name.values())[: 2 * MOST_KEYS]
+        return [each.name for each in first if TypedField(fields, each).seems_to_hold_dates()]
 
     @cached_property
     def years(self) -> Years | None:
         asked = self.given.get("year_of")
-        return Years.parse(asked[-1], self._saved) if asked else None
+        return Years.parse(asked[-1], Fields(self._saved)) if asked else None
 
     @cached_property
     def unfiltered(self) -> pd.DataFrame:
-        return self.years(self._saved) if self.years else self._saved
+        return self.years.add_to(self._saved) if self.years else self._saved
+
+    @cached_property
+    def _unfiltered_fields(self) -> Fields:
+        return Fields(self.unfiltered)
 
     @cached_property
     def filters(self) -> list[Filter]:
-        return [Filter.parse(text, self.unfiltered) for text in self.given.get("where", ())]
+        return [Filter.parse(text, self._unfiltered_fields) for text in self.given.get("where", ())]
 
     @cached_property
-    def fields(self) -> dict[Hashable, Field]:
+    def fields(self) -> dict[Hashable, TypedField]:
         """What a filter is offered for, with the headings of places and times first."""
-        found = fields_of(self.unfiltered)
+        fields = self._unfiltered_fields
         ranked = sorted(
-            found, key=lambda name: (not names.is_place(name), not names.is_time_heading(name))
+            fields.by_name,
+            key=lambda name: (not names.is_place(name), not names.is_time_heading(name)),
         )
-        return {name: found[name] for name in ranked[: 2 * MOST_KEYS]}
+        return {name: TypedField(fields, fields.by_name[name]) for name in ranked[: 2 * MOST_KEYS]}
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         frame = self.unfiltered
         for condition in self.filters:
-            frame = condition(frame)
+            frame = condition.apply_to(frame)
         if self.years:
             self.years.warn_of_blanks(frame)
         return frame
@@ -88,7 +103,7 @@ class UserTable:
 
     def option(self, name: str) -> Any:
         """An option as Python takes it, or None if it was not given."""
-        return self.words.typed(name, self.given[name]) if self.given.get(name) else None
+        return self.words.parse(name, self.given[name]) if self.given.get(name) else None
 
     @cached_property
     def by(self) -> list[Hashable]:

@@ -1,4 +1,4 @@
-"""Options as they were typed or chosen, turned into what Python takes."""
+"""Turn options, as they were typed or chosen, into the values that Python takes."""
 
 from __future__ import annotations
 
@@ -16,37 +16,62 @@ from richness._front.names import Matcher
 from richness._front.settings import FILE, LAYOUT, SETTINGS
 from richness._tables.reading import names
 from richness._tables.reading.fields import Fields
-from richness._tables.reading.layout import as_list
+from richness._tables.reading.layout import EACH_SAMPLE, as_list
 from richness.estimators._catalogue import RICHNESS, SHARED, SIMILARITY
 
 Texts: TypeAlias = Mapping[str, list[str]]
-"""Each option's words."""
+"""What was typed or chosen for each option."""
 
-_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+_AXES = {"rows": "index", "index": "index", "columns": "columns"}
+_FORMULA_TOKEN = re.compile(
+    r"""
+    (?P<quote>["']).*?(?P=quote)        # A quoted level, which stays as it is.
+    | `(?P<in_backticks>[^`]*)`
+    | (?P<name>[^\W\d][\w.]*)(?![\w.(])  # A bare name, unless it is that of a function.
+    """,
+    re.VERBOSE,
+)
 
 
-def plain(name: str, texts: list[str]) -> Any:
-    """An option that names nothing in a table."""
+def parse(name: str, texts: list[str]) -> Any:
+    """The value of an option that names nothing in a table. For others, see `Vocabulary`."""
     kind = SETTINGS[name].kind
     if kind == "numbers":
-        return [number(name, part) for text in texts for part in text.split(",")]
-    if kind in ("number", "whole number"):
-        return number(name, texts[-1], whole=kind == "whole number")
-    if kind == "true or false":
-        if texts[-1].lower() not in _TRUTHS:
-            raise refusal("{} takes true or false, not {}.", Option(name), show(texts[-1]))
-        return _TRUTHS[texts[-1].lower()]
+        return [parse_number(name, part) for text in texts for part in text.split(",")]
     if kind == "methods":
         return Matcher([*RICHNESS, *SHARED, *SIMILARITY]).several(texts)
-    return texts[-1]
+    last = texts[-1]
+    if kind in ("number", "whole number"):
+        return parse_number(name, last, whole=kind == "whole number")
+    if kind == "true or false":
+        if last.lower() not in _BOOLEANS:
+            raise refusal("{} takes true or false, not {}.", Option(name), show(last))
+        return _BOOLEANS[last.lower()]
+    return last
+
+
+def parse_number(name: str, text: str, whole: bool = False) -> float:
+    """An option's number, as an int if it is whole."""
+    kind = "whole number" if whole else "number"
+    error = refusal("{} takes a {}, not {}.", Option(name), kind, show(text))
+    try:
+        value = float(text)
+    except ValueError:
+        raise error from None
+    if value.is_integer():
+        return int(value)
+    if whole:
+        raise error
+    return value
 
 
 def as_texts(value: Any) -> list[str]:
-    """The words that a user would type for a value. There are none if only the user can know it."""
-    given = [value] if value is False else as_list(value)
-    if any(each is ... for each in given):
+    """What a user would type for a value. Nothing, if it holds `...` for the user to fill in."""
+    items = [value] if value is False else as_list(value)
+    if any(item is ... for item in items):
         return []
-    return [str(each).lower() if isinstance(each, bool) else str(each) for each in given]
+    return [str(item).lower() if isinstance(item, bool) else str(item) for item in items]
 
 
 def as_code(options: Mapping[str, Any]) -> str:
@@ -54,19 +79,9 @@ def as_code(options: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in options.items())
 
 
-def number(name: str, text: str, whole: bool = False) -> float:
-    try:
-        value = float(text)
-        if not whole or value.is_integer():
-            return int(value) if value.is_integer() else value
-    except ValueError:
-        pass
-    kind = "whole number" if whole else "number"
-    raise refusal("{} takes a {}, not {}.", Option(name), kind, show(text))
-
-
 def reading_options(given: Texts) -> dict[str, Any]:
-    options = {name: plain(name, given[name]) for name in FILE if given.get(name)}
+    """The arguments of `read_table`, including what the declared kind of data implies."""
+    options = {name: parse(name, given[name]) for name in FILE if given.get(name)}
     if given.get("units") or given.get("data") == ["abundance"]:
         options.setdefault("first_row", "species")
     elif given.get("data") == ["incidence_frequency"]:
@@ -76,88 +91,107 @@ def reading_options(given: Texts) -> dict[str, Any]:
 
 @dataclass
 class Vocabulary:
-    """The names and labels of a table."""
+    """The names and labels of a table, to which typed options are matched."""
 
     table: pd.DataFrame
 
     @cached_property
+    def _fields(self) -> Fields:
+        return Fields(self.table)
+
+    @cached_property
     def names(self) -> Matcher:
-        table = self.table
-        known = [*table.columns, *filter(None, [*table.index.names, *table.columns.names])]
-        is_taken = "sample" in {str(name).casefold() for name in known}
-        return Matcher([*known, *["sample"] * (not is_taken)])
+        """The columns and levels, and the word "sample" unless one of them is called so."""
+        # `by_name` lacks the names that several columns share, which a list of species may use.
+        known = [*self._fields.column_names, *self._fields.by_name]
+        if not any(str(name).casefold() == EACH_SAMPLE for name in known):
+            known.append(EACH_SAMPLE)
+        return Matcher(known)
 
     @cached_property
     def ignorable(self) -> Matcher:
-        """The columns, then the labels of rows and species."""
-        fields = Fields(self.table)
-        sources = [*fields.named(names.is_species, "index"), *fields.levels("index")]
+        """What `ignore` may name: the columns, and then the labels of species and of rows."""
+        fields, index = self._fields, self.table.index
+        sources = fields.named(names.is_species, "index")
+        has_row_numbers = index.names == [None] and index.dtype.kind == "i"
+        if not has_row_numbers:
+            sources += fields.levels("index")
         labels = [*self.table.columns.get_level_values(0)]
-        for source in sources[
-            : -1
-            if self.table.index.names == [None] and self.table.index.dtype.kind == "i"
-            else None
-        ]:
+        for source in sources:
             labels += fields.values(source).dropna().unique().tolist()
         return Matcher(labels)
 
     @cached_property
-    def texts(self) -> Matcher:
+    def text_labels(self) -> Matcher:
+        """All the labels and cells that are text."""
         table = self.table
-        texts: list[Any] = [table.index, table.columns.get_level_values(0)]
-        texts += [column for _, column in table.items() if column.dtype.kind == "O"]
-        return Matcher(
-            label for each in texts for label in each.unique().tolist() if isinstance(label, str)
-        )
+        sources: list[Any] = [table.index, table.columns.get_level_values(0)]
+        sources += [column for _, column in table.items() if column.dtype.kind == "O"]
+        labels = (label for source in sources for label in source.unique().tolist())
+        return Matcher(label for label in labels if isinstance(label, str))
 
     def label(self, text: str) -> Any:
-        """One of digits is a number, unless the table has it as text."""
-        found = self.texts(text)
-        return int(text) if found not in self.texts and re.fullmatch(r"-?\d+", text) else found
+        """The label that a text stands for. Digits are a number, unless the table has the text."""
+        label = self.text_labels(text)
+        if label not in self.text_labels and re.fullmatch(r"-?\d+", text):
+            return int(text)
+        return label
 
-    def typed(self, name: str, texts: list[str]) -> Any:
-        """An option as Python takes it, with the table's own spelling of what it names."""
-        kind = SETTINGS[name].kind
-        if kind == "number for each assemblage":
-            return self._numbers(name, texts)
-        if kind == "pairs":
-            if texts[0].lower() in ("all", "consecutive"):
-                return texts[0].lower()
-            return [tuple(map(self.label, pair.split(":"))) for pair in texts]
-        if kind == "formula":  # Names are matched, but not functions or what is quoted.
-            return re.sub(
-                r"""(["']).*?\1|`([^`]*)`|([^\W\d][\w.]*)(?![\w.(])""",
-                self._in_formula,
-                " ".join(texts),
-            )
-        if kind == "name":
-            return self.names(texts[-1])
-        if kind == "labels":
-            return self.ignorable.several(texts)
-        if kind not in ("keys", "names"):
-            return plain(name, texts)
-        listed = self.names.several(texts)
-        if len(listed) > 1 or kind == "keys":
-            return listed
-        words: dict[str, Any] = {"false": False}
-        if name == "species":
-            words = {"rows": "index", "index": "index", "columns": "columns"}
-        return listed[0] if listed[0] in self.names else words.get(listed[0].lower(), listed[0])
+    def parse(self, name: str, texts: list[str]) -> Any:
+        """The value of any option, with the table's own spelling of what it names."""
+        match SETTINGS[name].kind:
+            case "number for each assemblage":
+                return self._parse_labelled_numbers(name, texts)
+            case "pairs":
+                return self._parse_pairs(texts)
+            case "formula":
+                return _FORMULA_TOKEN.sub(self._respell_token, " ".join(texts))
+            case "name":
+                return self.names(texts[-1])
+            case "names":
+                return self._parse_names(name, texts)
+            case "keys":
+                return self.names.several(texts)
+            case "labels":
+                return self.ignorable.several(texts)
+            case _:
+                return parse(name, texts)
 
     def layout(self, given: Texts) -> dict[str, Any]:
-        return {name: self.typed(name, given[name]) for name in LAYOUT if given.get(name)}
+        return {name: self.parse(name, given[name]) for name in LAYOUT if given.get(name)}
 
-    def _in_formula(self, found: re.Match[str]) -> str:
-        if found[1]:
-            return found[0]
-        return str(self.names(found[3])) if found[3] else f"`{self.names(found[2])}`"
+    def _parse_names(self, name: str, texts: list[str]) -> Any:
+        """A list of names, one name, False or, for `species`, an axis."""
+        listed = self.names.several(texts)
+        if len(listed) > 1:
+            return listed
+        [only] = listed
+        if only in self.names:
+            return only
+        if only.lower() == "false":
+            return False
+        if name == "species":
+            return _AXES.get(only.lower(), only)
+        return only
 
-    def _numbers(self, name: str, texts: list[str]) -> Any:
+    def _parse_pairs(self, texts: list[str]) -> Any:
+        if texts[0].lower() in ("all", "consecutive"):
+            return texts[0].lower()
+        return [tuple(map(self.label, pair.split(":"))) for pair in texts]
+
+    def _respell_token(self, token: re.Match[str]) -> str:
+        if token["quote"]:
+            return token[0]
+        if token["name"]:
+            return str(self.names(token["name"]))
+        return f"`{self.names(token['in_backticks'])}`"
+
+    def _parse_labelled_numbers(self, name: str, texts: list[str]) -> Any:
         try:
             if len(texts) == 1 and "=" not in texts[0]:
-                return number(name, texts[0])
+                return parse_number(name, texts[0])
             pairs = (text.rsplit("=", 1) for text in texts)
-            return {self.label(label): number(name, value) for label, value in pairs}
+            return {self.label(label): parse_number(name, value) for label, value in pairs}
         except ValueError:
             raise refusal(
                 "{} takes one number, or LABEL=NUMBER for each assemblage.", Option(name)

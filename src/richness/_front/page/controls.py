@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from richness._analyses.base.settings import Control
 from richness._base.messages import Message, Option
 from richness._base.problems import first_few
-from richness._front import showing
+from richness._front import display
 from richness._front.page.tables import PageTable
 from richness._front.settings import FILE, LAYOUT, ROWS, SETTINGS
 from richness._front.values import as_texts
@@ -77,7 +77,7 @@ class Panel:
         control, chosen = _CONTROLS[name], self.chosen(name)
         try:
             offered = {**control.choices, **(self.choices.get(name) or self._from_table(name))}
-        except showing.PROBLEMS:
+        except display.INPUT_ERRORS:
             offered = dict(control.choices)
         if control.kind == "select" and len(chosen) > 1:
             chosen = [",".join(chosen)]

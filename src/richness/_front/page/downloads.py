@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib import pyplot
 
 from richness._base.problems import holding_remarks
-from richness._front import pictures, showing
+from richness._front import display, pictures
 
 
 class Saved(NamedTuple):
@@ -39,7 +39,7 @@ def image(picture: pictures.Picture, kind: str, dpi: int) -> bytes:
 def export(path: Path, kind: str) -> bytes:
     saved: Saved = pickle.loads(path.read_bytes())
     if kind == "csv":
-        return showing.as_saved(saved.result).encode()
+        return display.as_csv_file(saved.result).encode()
     if kind in saved.texts:
         return saved.texts[kind].encode()
     if saved.picture is None:

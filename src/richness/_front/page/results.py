@@ -8,7 +8,7 @@ from typing import Any
 from richness._analyses.base import glossary
 from richness._analyses.base.record import Answer
 from richness._analyses.base.sentences import advised_first, which_rows
-from richness._front import pictures, showing
+from richness._front import display, pictures
 from richness._front.page.plans import Call
 
 _MOST_ROWS = 200
@@ -46,7 +46,7 @@ def _advice(answer: Answer) -> list[str]:
 
 def table(answer: Answer) -> dict[str, Any]:
     analysis, result = answer.analysis, advised_first(answer)
-    cells = showing.readable(analysis, result.head(_MOST_ROWS))
+    cells = display.readable(analysis, result.head(_MOST_ROWS))
     headings = []
     for position, name in enumerate(cells.columns):
         column = None if position < len(answer.keys) else analysis.column(name)

@@ -20,7 +20,7 @@ from richness._analyses.base.sentences import sentence
 from richness._base.messages import Message, Option, message_of, say
 from richness._base.problems import TableError, holding_remarks
 from richness._counts.tally import tally
-from richness._front import showing, values
+from richness._front import display, values
 from richness._front.filters import SIGNS
 from richness._front.page import downloads, reproduction, results
 from richness._front.page.controls import OF_THE_TABLE, Notice, Panel
@@ -77,10 +77,10 @@ class _Step:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """Turn a block's refusal and warnings into notices."""
-        with showing.collected_warnings() as messages:
+        with display.collected_warnings() as messages:
             try:
                 yield
-            except showing.PROBLEMS as error:
+            except display.INPUT_ERRORS as error:
                 kind: Any = "info" if isinstance(error, Waiting) else "error"
                 first = self.panel.notice(kind, message_of(error) or "Out of memory.")
                 self.notices[:] = [first, *(n for n in self.notices if n.text != first.text)]
@@ -160,7 +160,7 @@ def _describe(step: _Step) -> None:
     table = step.panel.table
     unfiltered = table.unfiltered
     step.shown["labels"] = {
-        str(name): each.labels(unfiltered).dropna().unique()[:200].tolist()
+        str(name): each.labels.dropna().unique()[:200].tolist()
         for name, each in table.fields.items()
     }
     step.shown["corner"] = _corner(unfiltered, step.panel)  # This stays if a filter is refused.

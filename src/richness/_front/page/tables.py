@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from richness._base.problems import holding_remarks, pass_on
-from richness._front import showing, values
+from richness._front import values
 from richness._front.page.examples import EXAMPLES
-from richness._front.user_table import UserTable
+from richness._front.user_table import UserTable, read_numbered
 
 
 class Source(NamedTuple):
@@ -26,7 +26,7 @@ def _load(source: Source, options: tuple[tuple[str, Any], ...]) -> tuple[pd.Data
     with holding_remarks() as remarks:
         if source.kind == "example":
             return EXAMPLES[source.name].table(), remarks
-        return showing.read(source.path, **dict(options)), remarks
+        return read_numbered(source.path, **dict(options)), remarks
 
 
 @dataclass
@@ -57,4 +57,4 @@ class PageTable(UserTable):
                 lines.append("table.index = range(1, len(table) + 1)  # Rows count from 1.")
         if self.years:
             lines.append(self.years.code())
-        return [*lines, *(each.code(self.unfiltered) for each in self.filters)]
+        return [*lines, *(each.code() for each in self.filters)]

@@ -1,4 +1,4 @@
-"""What both front ends show: messages, tables and CSV."""
+"""Prepare what both front ends show: warnings, rounded tables and CSV."""
 
 from __future__ import annotations
 
@@ -19,37 +19,31 @@ from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import flat
 from richness._base.messages import Message, message_of
 
-PROBLEMS = (ValueError, TypeError, OSError, ImportError, MemoryError)
+INPUT_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError)
 """What bad input raises. `TableError` is a ValueError."""
-KINDS = {
+DATA_KINDS = {
     "abundance": "Abundance data: n counts individuals.",
     "incidence": "Incidence data: n counts samples.",
 }
+_FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")  # noqa: RUF001
 
 
 @contextmanager
 def collected_warnings() -> Iterator[list[Message]]:
-    """The package's distinct warnings, filled in at the end of the block."""
+    """Give a list that holds the package's distinct warnings, once the block has ended."""
     messages: list[Message] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", richness.RichnessWarning)
         try:
             yield messages
         finally:
-            said = (each.message for each in caught)
-            ours = (each for each in said if isinstance(each, richness.RichnessWarning))
+            issued = [record.message for record in caught]
+            ours = [warning for warning in issued if isinstance(warning, richness.RichnessWarning)]
             messages += dict.fromkeys(map(message_of, ours))
 
 
-def read(source: Any, **options: Any) -> pd.DataFrame:
-    """With its records numbered from 1, as messages then name them."""
-    table = richness.read_table(source, **options)
-    is_numbered = isinstance(table.index, pd.RangeIndex) and table.index.start == 0
-    return table.set_axis(table.index + 1) if is_numbered else table
-
-
 def printable(text: str) -> str:
-    """With escapes for what standard output can't encode."""
+    """The text, with escapes for what standard output can't encode."""
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
@@ -58,18 +52,18 @@ def readable(analysis: Analysis, result: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text, with the figures rounded."""
     table = flat(result)
     n_labels = len(table.columns) - len(result.columns)
-    are_species = "estimate" in result and not result["estimate"].max() <= 1
-    digits = 2 if are_species else 3
+    needs_more_digits = "estimate" not in result or result["estimate"].max() <= 1
+    digits = 3 if needs_more_digits else 2
     columns = []
     for position, (name, values) in enumerate(table.items()):
         if position < n_labels or values.dtype.kind != "f":
             columns.append(values.astype(object).where(values.notna(), "(blank)").map(str))
         else:
-            columns.append(_figures(values, analysis.column(name) or Column(str(name)), digits))
+            columns.append(_rounded(values, analysis.column(name) or Column(str(name)), digits))
     return pd.concat(columns, axis=1)
 
 
-def _figures(values: pd.Series[float], column: Column, digits: int) -> pd.Series[str]:
+def _rounded(values: pd.Series[float], column: Column, digits: int) -> pd.Series[str]:
     def text(value: float) -> str:
         if np.isnan(value):
             return ""
@@ -81,25 +75,24 @@ def _figures(values: pd.Series[float], column: Column, digits: int) -> pd.Series
 
 
 def as_csv(result: pd.DataFrame) -> str:
-    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
-
-    def inert(cell: Any) -> Any:
-        risky = isinstance(cell, str) and re.match(r"\s*[=+\-@＝＋－＠]|[\t\r\n]", cell)  # noqa: RUF001
-        return f"'{cell}" if risky else cell
-
-    table = flat(result)
-    columns = [
-        c if c.dtype.kind in "iufbM" else c.astype(object).map(inert) for _, c in table.items()
-    ]
+    """The result as CSV that is safe to open in a spreadsheet."""
+    columns = []
+    for _, column in flat(result).items():
+        may_hold_text = column.dtype.kind not in "iufbM"
+        columns.append(column.astype(object).map(_escape_formula) if may_hold_text else column)
+    table = pd.concat(columns, axis=1).rename(columns=_escape_formula)
     # Quoted, a label can't be cut at its semicolon by a spreadsheet that expects those.
-    return (
-        pd.concat(columns, axis=1)
-        .rename(columns=inert)
-        .to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    )
+    return table.to_csv(index=False, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
 
 
-def as_saved(result: pd.DataFrame) -> str:
-    """Without a byte-order mark, Excel takes UTF-8 for a code page."""
+def _escape_formula(cell: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
+    if isinstance(cell, str) and _FORMULA_START.match(cell):
+        return f"'{cell}"
+    return cell
+
+
+def as_csv_file(result: pd.DataFrame) -> str:
+    """The same with any byte-order mark that it needs, or Excel takes UTF-8 for a code page."""
     text = as_csv(result)
     return text if text.isascii() else f"\ufeff{text}"
