@@ -76,6 +76,27 @@ def test_a_column_of_the_same_name(name):
         column[0] = 2
 
 
+def test_compare_is_the_accessors_unless_it_is_given_another_series():
+    layout = {"species": "species", "count": "count"}
+    table = RECORDS[["site", "species", "count"]].assign(richness="high")
+    with quietly():
+        expected = table.richness(**layout).compare(between="site")
+        pd.testing.assert_frame_equal(table.richness.compare(between="site"), expected)
+        pd.testing.assert_frame_equal(table.richness.compare("site"), expected)
+    other = table["richness"].mask(table.index == 0, "low")
+    for found in (
+        table.richness.compare(other),
+        table.richness.compare(other=other),
+        table.richness.compare(table.assign(richness=other).richness),
+    ):
+        assert found.to_dict("list") == {"self": ["high"], "other": ["low"]}
+
+
+def test_no_other_method_is_both_a_series_and_an_accessors():
+    methods = {*dir(RECORDS.richness), *dir(RECORDS.shared)}
+    assert [name for name in dir(pd.Series) if name in methods and name[0] != "_"] == ["compare"]
+
+
 def test_such_a_column_is_aligned_as_any_other():
     table = pd.DataFrame({"richness": [1, 1, 4], "x": [1, 2, 3]}, index=[2, 1, 0])
     assert table.groupby(table.richness)["x"].sum().to_dict() == {1: 3, 4: 3}

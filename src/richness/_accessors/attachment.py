@@ -65,7 +65,7 @@ def _assignment_error(name: object) -> TypeError:
 
 
 class _SeriesWithAccessor(pd.Series):
-    """The user's column, with the accessor's methods too. The two share no method's name.
+    """The user's column, with the accessor's methods too. Only `compare` is a method of both.
 
     It must be a real Series, or pandas would group by it without aligning its labels.
     """
@@ -73,6 +73,16 @@ class _SeriesWithAccessor(pd.Series):
     def __call__(self, *table: object, **layout: Any) -> Any:
         """Declare a layout. But `assign` and the like call any callable with the table."""
         return pd.Series(self) if table else vars(self)["_accessor"](**layout)
+
+    def compare(self, *arguments: Any, **options: Any) -> Any:
+        """pandas' method if it is given another Series to compare with, or else the accessor's."""
+        accessor: Any = vars(self).get("_accessor")
+        has_other = "other" in options or (bool(arguments) and isinstance(arguments[0], pd.Series))
+        if hasattr(accessor, "compare") and not has_other:
+            return accessor.compare(*arguments, **options)
+        # pandas compares only Series of exactly the same class.
+        options = {name: _as_plain_series(value) for name, value in options.items()}
+        return _as_plain_series(self).compare(*map(_as_plain_series, arguments), **options)
 
     def __getattr__(self, name: str) -> Any:  # type: ignore[misc]
         accessor = vars(self).get("_accessor")
@@ -82,6 +92,10 @@ class _SeriesWithAccessor(pd.Series):
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise _assignment_error(self.name)
+
+
+def _as_plain_series(value: Any) -> Any:
+    return pd.Series(value) if isinstance(value, _SeriesWithAccessor) else value
 
 
 class _ColumnWithAccessor:
