@@ -29,7 +29,7 @@ def pair_choice(choice: Any) -> PairChoice:
     if is_word(choice, "all") or is_word(choice, "consecutive"):
         return "all" if choice == "all" else "consecutive"
     listed = list(choice) if isinstance(choice, Iterable) else [choice]
-    if any(not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2 for pair in listed):
+    if not all(isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2 for pair in listed):
         raise ValueError(
             'pairs must be "all", "consecutive", or a list of pairs of labels such as '
             '[("forest", "marsh")].'
@@ -97,9 +97,9 @@ class Comparison:
         time_ranks = []
         if self.looks_forward:
             for level in levels_of(self.members):
-                found = chronology(level.labels)
-                if found.is_time:
-                    time_ranks.append(_time_ranks(level, found))
+                timing = chronology(level.labels)
+                if timing.is_time:
+                    time_ranks.append(_time_ranks(level, timing))
         order = np.lexsort((*reversed(time_ranks), self.groups))
         # In that order, each assemblage is paired with all the later ones of its group.
         position = np.arange(len(order))
@@ -124,7 +124,8 @@ class Comparison:
     def _listed_pairs(self, listed: Any, n_methods: int) -> tuple[Array, Array, Array]:
         """The user's pairs in every group: their groups, and the codes of their two labels."""
         check_size(len(listed) * self.n_groups, n_methods)
-        listed = listed if len(self.groups) else []
+        if not len(self.groups):  # As in a dask DataFrame, whose labels are not known yet.
+            listed = []
         wanted = pd.Index([label for pair in listed for label in pair], tupleize_cols=False)
         codes = self._flat_members.labels.get_indexer(wanted)
         if (codes < 0).any():
@@ -138,13 +139,12 @@ class Comparison:
 
     def _find_assemblages(self, groups: Array, codes: Array) -> Array:
         """The assemblage with each group and label, or −1 if the table has none."""
-        present = pd.Index(self.groups * len(self._flat_members) + self._flat_members.codes)
+        members = self._flat_members
+        present = pd.Index(self.groups * len(members) + members.codes)
         if not present.is_unique:
-            repeated = self._flat_members.labels[
-                self._flat_members.codes[present.duplicated()]
-            ].unique()
+            repeated = members.labels[members.codes[present.duplicated()]].unique()
             raise TableError(f"Several assemblages are labelled {listing(repeated)}. Rename them.")
-        return np.asarray(present.get_indexer(pd.Index(groups * len(self._flat_members) + codes)))
+        return np.asarray(present.get_indexer(pd.Index(groups * len(members) + codes)))
 
     def _warn_of_unpaired(self) -> None:
         alone = np.flatnonzero(np.bincount(self.groups, minlength=self.n_groups) < 2)
@@ -153,10 +153,10 @@ class Comparison:
             warn(f"There are fewer than two assemblages, and so no pair, in {names}.")
 
 
-def _time_ranks(level: Key, found: Chronology) -> Array:
+def _time_ranks(level: Key, timing: Chronology) -> Array:
     """Each position's rank along a sorted level, in time where that is known."""
-    labels, ranks = level.labels, found.ranks
-    if not found.is_sure:
+    labels, ranks = level.labels, timing.ranks
+    if not timing.is_sure:
         if dates.readings(labels):
             advice = dates.ambiguity(labels)
         else:

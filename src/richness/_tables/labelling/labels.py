@@ -1,10 +1,10 @@
-"""Put the assemblages' labels on results, and find labelled options by them."""
+"""Put the assemblages' labels on results, and match labelled options to them."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from math import prod
 from numbers import Real
 from typing import Any
@@ -13,18 +13,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from richness._base.problems import TableError, listing, refusal, show
+from richness._base.messages import Option, say
+from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
+from richness._tables.cells import are_numbers
 from richness._tables.chunked import is_chunked
 from richness._tables.keys import compress, index_of, with_blanks_in_levels
+from richness._tables.reading.names import is_sample
 from richness.estimators import Note
 from richness.estimators._engine.notes import NOTE_DTYPE, warn_of_missing_estimates
 
 
 @dataclass(frozen=True)
 class Labels(ABC):
+    """The labels of the assemblages. A subclass for each container builds its kind of result."""
+
     index: pd.Index[Any] | None
     """One label for each assemblage, or None if the whole table is the only one."""
+    sample_key: Hashable | None = field(default=None, kw_only=True)
+    """The name of the level of `index` that labels each sample, as with ``by="sample"``."""
 
     @abstractmethod
     def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
@@ -32,7 +39,7 @@ class Labels(ABC):
 
     @abstractmethod
     def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
-        """The same for assemblages × orders × points, where each has sizes `n` of its own."""
+        """Label columns of assemblages × orders × points. Each assemblage has its own sizes `n`."""
 
     @abstractmethod
     def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
@@ -50,23 +57,29 @@ class Labels(ABC):
     def report_methods(
         self, results: Mapping[str, Any], what: str = "assemblages", level: str = "method"
     ) -> Any:
-        """The same for several methods' results, side by side."""
-        names = next(iter(results.values()))._fields
-        stacked = (np.stack(field, axis=-1) for field in zip(*results.values(), strict=True))
-        columns = dict(zip(names, stacked, strict=True))
+        """Like `report`, for a named tuple of each method. The methods become a level."""
+        first = next(iter(results.values()))
+        columns = {
+            name: np.stack([getattr(result, name) for result in results.values()], axis=-1)
+            for name in first._fields
+        }
         warn_of_missing_estimates(columns["note"], self.name, what)
         return self.wrap(columns, pd.Index(list(results), name=level))
 
     def report_curves(
         self, columns: dict[str, Array], n: Array, inner: pd.Index[Any], sizes: Array | None
     ) -> Any:
-        """For assemblages × orders or methods × points."""
+        """Like `report`, for columns of assemblages × `inner` × points.
+
+        `inner` holds orders or methods. `sizes` is None unless all assemblages share their sizes.
+        """
         warn_of_missing_estimates(columns["note"], self.name)
         if sizes is None:
             return self.wrap_points(columns, inner, n[:, 0])
         return self.wrap(columns, inner, pd.Index(sizes, name="n"))
 
     def name(self, row: int) -> str:
+        """What a message calls one assemblage."""
         return "the whole table" if self.index is None else show(self.index[row])
 
     def align(self, name: str, value: object, needed: Array, fill: float) -> Array:
@@ -77,6 +90,7 @@ class Labels(ABC):
         if not isinstance(value, pd.Series):
             return np.full(len(needed), value)
         positions = self.positions(name, value.index, needed)
+        # The position −1, of an assemblage that the option lacks, picks the appended NaN.
         values = np.append(value.to_numpy(float, na_value=np.nan), np.nan)[positions]
         lacking = np.isnan(values)
         if self.index is not None and (lacking & needed).any():
@@ -91,7 +105,39 @@ class Labels(ABC):
         if not given.is_unique:
             repeated = given[given.duplicated()].unique()
             raise TableError(f"{name} has several values for {listing(repeated)}.")
+        given = self.with_samples_named(name, given, needed)
         return np.asarray(given.get_indexer(self._labels_like(name, given, needed)))
+
+    def with_samples_named(self, name: str, given: pd.Index[Any], needed: Array) -> pd.Index[Any]:
+        """An option's labels, with the level that holds the samples renamed to `sample_key`.
+
+        Tables and metadata often have different names for it, such as "sample" and "sample-id".
+        The labels come back unchanged if no level, or more than one, could hold the samples.
+        """
+        index, key = self.index, self.sample_key
+        if index is None or key is None or key in given.names:
+            return given
+        others = [level for level in given.names if level is not None and level not in index.names]
+        if len(others) != 1:
+            return given
+        [level] = others
+        if not is_sample(level):
+            labels, samples = _level_named(given, level), _level_named(index, key)[needed]
+            if are_numbers(labels):  # Sites 1, 2, 3 would match samples 1, 2, 3 by chance.
+                return given
+            if len(samples) and not samples.isin(labels).any():
+                return given
+            if not is_sample(key):
+                warn(
+                    say(
+                        "The labels {} of {} were matched to {}. If they are the same thing, "
+                        "give them the same name.",
+                        show(level),
+                        Option(name),
+                        show(key),
+                    )
+                )
+        return given.set_names([key if each == level else each for each in given.names])
 
     def _labels_like(self, name: str, given: pd.Index[Any], needed: Array) -> pd.Index[Any]:
         """The assemblages' labels, in those of their levels that `given` has."""
@@ -103,9 +149,9 @@ class Labels(ABC):
                 name,
             )
         if None not in given.names and set(given.names) <= set(index.names):
-            levels = [index.get_level_values(list(index.names).index(n)) for n in given.names]
+            levels = [_level_named(index, level) for level in given.names]
             return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels)
-        if not any(given.names) or not any(index.names):
+        if not any(given.names) or not any(index.names):  # Without names, the labels must decide.
             if given.nlevels == index.nlevels:
                 return index
             levels = [index.get_level_values(i) for i in range(index.nlevels)]
@@ -120,33 +166,39 @@ class Labels(ABC):
 
 @dataclass(frozen=True)
 class FrameLabels(Labels):
+    """Builds a DataFrame."""
+
     as_index: bool = True
+    """Whether the labels are the result's index, or else its first columns, as in `groupby`."""
 
     def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
-        return replace(self, index=index)
+        return FrameLabels(index, self.as_index)
 
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
-        return replace(self, index=index)
+        return FrameLabels(index, self.as_index)
 
     def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
         if not inner:
             return self._frame(columns, slice(None), [])
-        rows, *positions = np.indices(next(iter(columns.values())).shape).reshape(
-            len(inner) + 1, -1
-        )
+        shape = next(iter(columns.values())).shape
+        rows, *positions = np.indices(shape).reshape(len(shape), -1)
         return self._frame(columns, rows, list(zip(inner, positions, strict=True)))
 
     def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
-        new = (np.diff(n, prepend=-1) > 0)[:, None].repeat(len(orders), axis=1)
-        rows, order, point = np.nonzero(new)
-        sizes, size = np.unique(n[rows, point], return_inverse=True)
-        inner = [(orders, order), (pd.Index(sizes, name="n"), size)]
-        return self._frame({name: values[new] for name, values in columns.items()}, rows, inner)
+        is_new_size = np.diff(n, prepend=-1) > 0  # A small assemblage repeats some sizes.
+        is_kept = is_new_size[:, None].repeat(len(orders), axis=1)
+        rows, order_codes, points = np.nonzero(is_kept)
+        sizes, size_codes = np.unique(n[rows, points], return_inverse=True)
+        inner = [(orders, order_codes), (pd.Index(sizes, name="n"), size_codes)]
+        return self._frame({name: values[is_kept] for name, values in columns.items()}, rows, inner)
 
     def _frame(
         self, columns: Mapping[str, Array], rows: Any, inner: list[tuple[pd.Index[Any], Array]]
     ) -> pd.DataFrame:
-        taken = [*(labels.name for labels, _ in inner), *([] if self.as_index else columns)]
+        """`rows` picks each row's assemblage. `inner` has each further level, with its codes."""
+        taken = [labels.name for labels, _ in inner]
+        if not self.as_index:
+            taken += list(columns)
         index = self.index
         if index is not None and set(taken) & set(index.names):
             index = index.set_names([free_name(name, taken) for name in index.names])
@@ -155,7 +207,7 @@ class FrameLabels(Labels):
         elif index is None:
             index = pd.Index(["all"], dtype=str)
         data = {
-            name: _spelled(values.ravel()) if name == "note" else values.ravel()
+            name: _notes_as_text(values.ravel()) if name == "note" else values.ravel()
             for name, values in columns.items()
         }
         if not self.as_index:
@@ -165,58 +217,80 @@ class FrameLabels(Labels):
 
 @dataclass(frozen=True)
 class DatasetLabels(Labels):
+    """Builds a Dataset."""
+
     sizes: Mapping[Hashable, int]
+    """The dimensions that the assemblages lie along."""
     coords: xr.Dataset
 
     def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
-        gone = [dim for dim, is_gone in zip(self.sizes, compared, strict=True) if is_gone]
-        sizes = {dim: size for dim, size in self.sizes.items() if dim not in gone}
-        return DatasetLabels(index, sizes, self.coords.drop_dims(gone, errors="ignore"))
+        dropped = [
+            dim for dim, is_compared in zip(self.sizes, compared, strict=True) if is_compared
+        ]
+        sizes = {dim: size for dim, size in self.sizes.items() if dim not in dropped}
+        return DatasetLabels(index, sizes, self.coords.drop_dims(dropped, errors="ignore"))
 
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
-        sizes, coords = self._giving_way(["a", "b", "pair"])
-        each = index[: len(index) // max(prod(sizes.values()), 1)]
-        sides = {
-            name: ("pair", values)
-            for side in "ab"
-            for name, values in _side_coords(side, each.get_level_values(side)).items()
-        }
-        return DatasetLabels(index, {**sizes, "pair": len(each)}, coords.assign_coords(sides))
+        sizes, coords = self._renamed_to_avoid(["a", "b", "pair"])
+        n_groups = max(prod(sizes.values()), 1)
+        pairs = index[: len(index) // n_groups]  # Every group has the same pairs as the first.
+        sides = _side_coords(pairs, "a") | _side_coords(pairs, "b")
+        coords = coords.assign_coords({name: ("pair", values) for name, values in sides.items()})
+        return DatasetLabels(index, {**sizes, "pair": len(pairs)}, coords)
 
-    def _giving_way(self, taken: Collection[Hashable]) -> tuple[dict[Hashable, int], xr.Dataset]:
+    def _renamed_to_avoid(
+        self, taken: Collection[Hashable]
+    ) -> tuple[dict[Hashable, int], xr.Dataset]:
+        """The sizes and the coordinates, with new names for those that are `taken`."""
         renamed = {name: free_name(name, taken) for name in self.coords.coords if name in taken}
         sizes = {free_name(dim, taken): size for dim, size in self.sizes.items()}
         return sizes, self.coords.rename(renamed)
 
     def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
-        every = np.broadcast_to(n[:, None], columns["note"].shape)
-        result = self.wrap({**columns, "n": every}, orders, pd.RangeIndex(n.shape[1], name="point"))
+        n_of_each_order = np.broadcast_to(n[:, None], columns["note"].shape)
+        points = pd.RangeIndex(n.shape[1], name="point")
+        result = self.wrap({**columns, "n": n_of_each_order}, orders, points)
         return result.assign_coords(n=result["n"].isel({orders.name: 0}, drop=True).copy())
 
     def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
-        extra = {labels.name: len(labels) for labels in inner}
-        sizes, result = self._giving_way([*extra, *columns, *["estimator"] * ("method" in extra)])
-        sizes |= extra
+        inner_sizes = {labels.name: len(labels) for labels in inner}
+        has_methods = "method" in inner_sizes
+        taken = [*inner_sizes, *columns]
+        if has_methods:
+            taken.append("estimator")
+        sizes, result = self._renamed_to_avoid(taken)
+        sizes |= inner_sizes
         result = result.assign_coords({labels.name: labels.to_numpy() for labels in inner})
-        if "method" in extra:  # `sel` takes "method" for an option of its own.
+        if has_methods:  # `sel` takes "method" for an option of its own.
             result = result.assign_coords(estimator=("method", result["method"].to_numpy()))
             result = result.set_xindex("estimator")
-        shape = tuple(sizes.values())
-        return result.assign(
-            {
-                name: (tuple(sizes), values.reshape(shape), _flag_attrs() if name == "note" else {})
-                for name, values in columns.items()
-            }
-        )
+        dims, shape = tuple(sizes), tuple(sizes.values())
+        variables = {}
+        for name, values in columns.items():
+            attrs = _flag_attrs() if name == "note" else {}
+            variables[name] = (dims, values.reshape(shape), attrs)
+        return result.assign(variables)
 
 
-def _side_coords(side: str, labels: pd.Index[Any]) -> dict[str, Array]:
-    """netCDF can't hold tuples, so several keys' labels become text, and a coordinate each."""
+def _level_named(index: pd.Index[Any], name: Hashable) -> pd.Index[Any]:
+    """Look a level up by its name alone. pandas may take a name that is a number for a position."""
+    return index.get_level_values(list(index.names).index(name))
+
+
+def _side_coords(pairs: pd.Index[Any], side: str) -> dict[str, Array]:
+    """The coordinates of one side of the pairs.
+
+    netCDF can't hold tuples, so the labels of several keys are joined as text, and each key also
+    gets a coordinate of its own.
+    """
+    labels = pairs.get_level_values(side)
     if not len(labels) or not isinstance(labels[0], tuple):
         return {side: labels.to_numpy()}
+    coords = {side: np.array([", ".join(map(str, label)) for label in labels], object)}
     parts = pd.MultiIndex.from_tuples(labels.tolist())
-    each = {f"{side}_{i}": parts.get_level_values(i).to_numpy() for i in range(parts.nlevels)}
-    return {side: np.array([", ".join(map(str, label)) for label in labels], object), **each}
+    for i in range(parts.nlevels):
+        coords[f"{side}_{i}"] = parts.get_level_values(i).to_numpy()
+    return coords
 
 
 def labelled(name: str, value: object) -> float | pd.Series[Any]:
@@ -238,11 +312,12 @@ def labelled(name: str, value: object) -> float | pd.Series[Any]:
 
 
 def free_name(name: Hashable, taken: Collection[Hashable]) -> Hashable:
-    """A key named like a part of the result, such as "method", gives way."""
+    """Add an underscore to a key that is named like a part of the result, such as "method"."""
     return f"{name}_" if name in taken else name
 
 
-def _spelled(notes: Array) -> Any:
+def _notes_as_text(notes: Array) -> Any:
+    """Each distinct combination of flags is written out only once."""
     codes, used = compress(notes.astype(np.intp), int(notes.max(initial=0)) + 1)
     texts = [str(Note(flags)) for flags in used.tolist()]
     return pd.Index(texts, dtype=str).array.take(codes)

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from richness._base.messages import say
-from richness._base.problems import listing, refusal, show, warn
+from richness._base.problems import listing, refusal, show
 from richness._counts.arrays import Array
-from richness._tables.cells import are_numbers, blank_labels
+from richness._tables.cells import blank_labels
 from richness._tables.community import Community
 from richness._tables.containers import arrow_views
+from richness._tables.labelling.labels import Labels
 from richness._tables.reading import names
 from richness._tables.reading.layout import EACH_SAMPLE
 
@@ -44,7 +44,7 @@ def collect(community: Community, given: pd.DataFrame, wanted: Sequence[Hashable
     has_counts = community.assemblages.total > 0
     outside = [name for name in wanted if name not in columns]
     if outside:
-        given = _index_by_keys(given, keys, _sample_key(community), has_counts)[outside]
+        given = _index_by_keys(given, keys, community.labels, has_counts)[outside]
         given = given[~given.set_index(outside, append=True).index.duplicated()]
         positions = community.labels.positions("covariates", given.index, has_counts)
         matched = given.reset_index(drop=True).reindex(positions)
@@ -68,23 +68,13 @@ def collect(community: Community, given: pd.DataFrame, wanted: Sequence[Hashable
     return frame[is_complete]
 
 
-def _sample_key(community: Community) -> Hashable | None:
-    """The name of the one key that labels each sample, or None if there is no such key."""
-    found = [
-        name
-        for key in community.grouping.keys
-        for name in key.labels.names
-        if key.is_each_sample or name == EACH_SAMPLE
-    ]
-    return found[0] if len(found) == 1 else None
-
-
 def _index_by_keys(
-    given: pd.DataFrame, keys: Keys, sample_key: Hashable | None, has_counts: Array
+    given: pd.DataFrame, keys: Keys, labels: Labels, has_counts: Array
 ) -> pd.DataFrame:
     """Put the labels that identify the covariates' rows in the index, under the keys' names."""
+    sample_key = labels.sample_key
     if sample_key is not None and sample_key not in [*given.index.names, *given.columns]:
-        given = _name_the_samples(given, keys, sample_key, has_counts)
+        given = _with_samples_in_index(given, keys, labels, has_counts)
     key_columns = [name for name in given.columns if name in keys]
     if key_columns:
         index_has_key = any(name in keys for name in given.index.names if name is not None)
@@ -110,42 +100,12 @@ def _are_row_numbers(keys: Keys, rows: pd.Index[Any]) -> bool:
     return any(labels.empty or set(labels) == set(rows) for labels in keys.values())
 
 
-def _name_the_samples(
-    given: pd.DataFrame, keys: Keys, sample_key: Hashable, has_counts: Array
+def _with_samples_in_index(
+    given: pd.DataFrame, keys: Keys, labels: Labels, has_counts: Array
 ) -> pd.DataFrame:
-    """Give the key's name to the level or column that has the samples' labels, if one has."""
-    samples = keys[sample_key][has_counts]
-    levels = [name for name in given.index.names if name is not None and name not in keys]
+    """Index the covariates by the level or column that has the samples' labels, if one has."""
     columns = [name for name in given.columns if names.is_sample(name) and name not in keys]
-    if len(levels) == 1:
-        name = levels[0]
-        labels = given.index.get_level_values(given.index.names.index(name))
-        if _is_match(name, labels, sample_key, samples):
-            new_names = [sample_key if each == name else each for each in given.index.names]
-            return given.set_axis(given.index.set_names(new_names))
     has_row_numbers = given.index.names == [None] and given.index.dtype.kind in "iu"
     if len(columns) == 1 and has_row_numbers:
-        return given.set_axis(pd.Index(given[columns[0]], name=sample_key))
-    return given
-
-
-def _is_match(
-    name: Hashable, labels: pd.Index[Any], sample_key: Hashable, samples: pd.Index[Any]
-) -> bool:
-    """Whether some labels of the covariates, which have another name, are those of the samples."""
-    if names.is_sample(name):
-        return True
-    if are_numbers(labels):  # Sites 1, 2, 3 would match samples 1, 2, 3 by chance.
-        return False
-    if len(samples) and not samples.isin(labels).any():
-        return False
-    if not names.is_sample(sample_key):
-        warn(
-            say(
-                "The labels {} of {covariates} were matched to {}. If they are the same thing, "
-                "give them the same name.",
-                show(name),
-                show(sample_key),
-            )
-        )
-    return True
+        return given.set_axis(pd.Index(given[columns[0]], name=labels.sample_key))
+    return given.set_axis(labels.with_samples_named("covariates", given.index, has_counts))

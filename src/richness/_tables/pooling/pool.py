@@ -23,7 +23,7 @@ from richness._tables.labelling.labels import Labels
 from richness._tables.pooling import covariates, data_kind, denoising, sums, validation
 from richness._tables.pooling.covariates import Covariates
 from richness._tables.pooling.data_kind import Meaning
-from richness._tables.reading.layout import ColumnUnits, Layout, Request
+from richness._tables.reading.layout import EACH_SAMPLE, ColumnUnits, Layout, Request
 from richness._tables.reading.report import SINGLETONS_REPLACED
 from richness._tables.table import Grouping, Table, group
 from richness.estimators._engine.inputs import whole_units
@@ -40,7 +40,19 @@ class Design(NamedTuple):
     @classmethod
     def of(cls, table: Table, grouping: Grouping) -> Design:
         values = covariates.of_assemblages(table, grouping)
-        return cls(table.labels(grouping.index), grouping, values, table.likely_samples)
+        labels = replace(table.labels(grouping.index), sample_key=_sample_key(grouping))
+        return cls(labels, grouping, values, table.likely_samples)
+
+
+def _sample_key(grouping: Grouping) -> Hashable | None:
+    """The name of the one key that labels each sample, or None if there is no such key."""
+    found = [
+        name
+        for key in grouping.keys
+        for name in key.labels.names
+        if key.is_each_sample or name == EACH_SAMPLE
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 @dataclass(frozen=True, kw_only=True)
