@@ -10,33 +10,44 @@ PAGES = [Path(__file__).with_name(name) for name in ("papers.md", "bibliography.
 _LIST = re.compile(r"(<!-- list of (\w+) -->\n).*?(<!-- end of the list -->)", re.DOTALL)
 
 
-def _linked(text: str) -> str:
-    def link(match: re.Match[str]) -> str:
-        anchor = re.sub(r"[^\w -]", "", match[0].lower()).replace(" ", "-")
-        return f"[{match[0]}](bibliography.md#{anchor})"
+def _with_links(text: str) -> str:
+    """Turn each citation into a link to the bibliography."""
+
+    def link(citation: re.Match[str]) -> str:
+        anchor = re.sub(r"[^\w -]", "", citation[0].lower()).replace(" ", "-")
+        return f"[{citation[0]}](bibliography.md#{anchor})"
 
     return re.sub(f"{PATTERN.pattern}|{THESIS}", link, text)
 
 
-def _methods(kind: str) -> str:
-    rows = [
-        f"| `{m.name}` | {m.title} | {', '.join(m.takes)} | {m.advice} | {_linked(m.source)} |"
-        for m in sorted(getattr(_catalogue, kind.upper()).values(), key=lambda m: m.priority)
-    ]
-    return "\n".join(["| Method | Title | Data | Advice | Source |", "|---" * 5 + "|", *rows])
+def _table_of_methods(kind: str) -> str:
+    methods = getattr(_catalogue, kind.upper()).values()
+    lines = ["| Method | Title | Data | Advice | Source |", "|---|---|---|---|---|"]
+    for method in sorted(methods, key=lambda method: method.priority):
+        data, source = ", ".join(method.takes), _with_links(method.source)
+        lines.append(f"| `{method.name}` | {method.title} | {data} | {method.advice} | {source} |")
+    return "\n".join(lines)
 
 
-def _papers() -> str:
-    return "\n\n".join(
-        f"### {name}\n\n{source.text}" + f" <{source.link}>" * bool(source.doi)
-        for name, source in sorted(SOURCES.items(), key=lambda each: each[0].replace("&", "a"))
-    )
+def _bibliography() -> str:
+    entries = []
+    # Read as "and", an ampersand sorts after the years of one author and before "et al.".
+    for name in sorted(SOURCES, key=lambda name: name.replace("&", "a")):
+        source = SOURCES[name]
+        link = f" <{source.link}>" if source.doi else ""
+        entries.append(f"### {name}\n\n{source.text}{link}")
+    return "\n\n".join(entries)
 
 
 def filled(page: str) -> str:
-    return _LIST.sub(
-        lambda m: f"{m[1]}\n{_papers() if m[2] == 'papers' else _methods(m[2])}\n\n{m[3]}", page
-    )
+    """The page, with each of its marked lists written anew."""
+
+    def fill(marked: re.Match[str]) -> str:
+        opening, kind, closing = marked.groups()
+        content = _bibliography() if kind == "papers" else _table_of_methods(kind)
+        return f"{opening}\n{content}\n\n{closing}"
+
+    return _LIST.sub(fill, page)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from richness._base.messages import Option, say
@@ -60,7 +61,11 @@ class TypedField:
     @cached_property
     def labels(self) -> pd.Index[Any]:
         """The labels as the table has them."""
-        return pd.Index(self.fields.values(self.field))
+        labels: pd.Index[Any] = pd.Index(self.fields.values(self.field))
+        return labels
+
+    def count_blanks(self) -> int:
+        return int(np.count_nonzero(self.labels.isna()))
 
     def converted(self) -> Any:
         """The labels as their `kind`."""
@@ -141,9 +146,9 @@ class Years(NamedTuple):
         return table.set_axis(pd.MultiIndex.from_frame(levels), axis=1)
 
     def warn_of_blanks(self, table: pd.DataFrame) -> None:
-        if not self.source.labels.hasnans:
+        if not self.source.count_blanks():
             return
-        n_blank = int(self.source.in_table(table, "year_of").labels.isna().sum())
+        n_blank = self.source.in_table(table, "year_of").count_blanks()  # Some may be filtered out.
         if n_blank:
             warn(
                 say(

@@ -162,8 +162,7 @@ class Filter:
         is_kept = replace(self, field=field)._is_kept()
         if not is_kept.any():
             raise refusal("{where} leaves nothing of the table.")
-        if self.sign in _INEQUALITIES and field.labels.hasnans:
-            n_blank = field.labels.isna().sum()
+        if self.sign in _INEQUALITIES and (n_blank := field.count_blanks()):
             warn(f"{show(field.name)} is blank in {n_blank:,} records, which were left out.")
         return table.loc[:, is_kept] if field.labels_columns else table[is_kept]
 

@@ -1,10 +1,10 @@
-"""How often observers misname species, and how to find that out."""
+"""`Misidentification`: how often observers misname species, as given or as calibrated."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -52,8 +52,10 @@ class Misidentification:
     rate: PerAssemblage
     confusion: PerAssemblage | None = None
     observers: Literal["one", "several"] = "one"
-    _plot: PerAssemblage = field(default=0, init=False, repr=False)
-    _team: PerAssemblage = field(default=0, init=False, repr=False)
+    _plot_species: PerAssemblage = field(default=0, init=False, repr=False)
+    """The number of species in the calibration plot, or 0 if the rates are taken as exact."""
+    _n_observers: PerAssemblage = field(default=0, init=False, repr=False)
+    """The number of observers in a calibration of several, and otherwise 0."""
 
     __module__ = "richness"
 
@@ -67,21 +69,24 @@ class Misidentification:
             )
         if self.observers == "several" and self.confusion is not None:
             raise ValueError("Each error of several observers is a new name: leave confusion= out.")
-        self._keep_share("rate", "below 1")
+        self._set_probability("rate", may_be_one=False)
         if self.confusion is not None:
-            self._keep_share("confusion", "1")
+            self._set_probability("confusion", may_be_one=True)
 
-    def _keep_share(self, name: str, limit: str) -> None:
+    def _set_probability(self, name: str, may_be_one: bool) -> None:
+        """Check a field, and replace it by a float or by a Series of our own."""
         given = labelled(name, getattr(self, name))
         values = np.atleast_1d(np.asarray(given, float))
-        wrong = ~((values >= 0) & (values <= 1 if limit == "1" else values < 1))
-        if wrong.any():
-            raise ValueError(f"{name} must be from 0 to {limit}, not {listing(values[wrong])}.")
+        is_small_enough = values <= 1 if may_be_one else values < 1
+        wrong = values[~((values >= 0) & is_small_enough)]
+        if len(wrong):
+            limit = "1" if may_be_one else "below 1"
+            raise ValueError(f"{name} must be from 0 to {limit}, not {listing(wrong)}.")
         object.__setattr__(self, name, given.copy() if isinstance(given, pd.Series) else given)
 
-    def _calibrated_on(self, plot: PerAssemblage, team: PerAssemblage = 0) -> Self:
-        object.__setattr__(self, "_plot", plot)
-        object.__setattr__(self, "_team", team)
+    def _calibrated_on(self, plot_species: PerAssemblage, n_observers: PerAssemblage = 0) -> Self:
+        object.__setattr__(self, "_plot_species", plot_species)
+        object.__setattr__(self, "_n_observers", n_observers)
         return self
 
     @classmethod
@@ -103,19 +108,27 @@ class Misidentification:
         values = {name: labelled(name, value) for name, value in given.items()}
         is_labelled = any(isinstance(value, pd.Series) for value in values.values())
         tests = pd.DataFrame(values, index=None if is_labelled else [0], dtype=float)
-        counts = P, named, others = tests.to_numpy().T
-        whole = np.isfinite(counts) & (counts >= 0) & (counts == np.floor(counts))
-        checks = [
-            (~whole.all(axis=0) | (P < 2), "These must be whole numbers, and present at least 2"),
-            (named > P, "found can't be more than present"),
-            (named + others > P, "Each foreign name replaces one, so found + foreign ≤ present"),
-        ]
-        for wrong, cause in checks:
-            _refuse_tests(tests[wrong], cause, is_labelled)
-        e, r, fits = one_observer.checklist_rates(P, named, others)
-        _refuse_tests(tests[fits == 0], "No error rate below 1 loses so many names", is_labelled)
-        e, r, P = (_like(column, tests.index if is_labelled else None) for column in (e, r, P))
-        return cls(rate=e, confusion=r)._calibrated_on(P)
+        counts = tests.to_numpy().T
+        n_present, n_found, n_foreign = counts
+        are_whole = (np.isfinite(counts) & (counts >= 0) & (counts == np.floor(counts))).all(axis=0)
+
+        def refuse_where(is_wrong: Array, cause: str) -> None:
+            if is_wrong.any():
+                raise TableError(f"{cause}: {_describe_tests(tests[is_wrong], is_labelled)}.")
+
+        refuse_where(
+            ~are_whole | (n_present < 2), "These must be whole numbers, and present at least 2"
+        )
+        refuse_where(n_found > n_present, "found can't be more than present")
+        refuse_where(
+            n_found + n_foreign > n_present,
+            "Each foreign name replaces one, so found + foreign ≤ present",
+        )
+        rate, confusion, fits = one_observer.checklist_rates(n_present, n_found, n_foreign)
+        refuse_where(fits == 0, "No error rate below 1 loses so many names")
+        index = tests.index if is_labelled else None
+        error = cls(rate=_per_assemblage(rate, index), confusion=_per_assemblage(confusion, index))
+        return error._calibrated_on(_per_assemblage(n_present, index))
 
     @classmethod
     def from_observers(
@@ -162,9 +175,12 @@ class Misidentification:
                 places = (community.labels.name(int(row)) for row in np.flatnonzero(wrong))
                 raise TableError(f"{cause}, in {first_few(places, wrong.sum())}.")
         per_observer = counts.total / counts.n
-        e = several_observers.rate(counts.observed, per_observer, counts.n)
-        rate, plot, team = (_like(x, community.labels.index) for x in (e, per_observer, counts.n))
-        return cls(rate=rate, observers="several")._calibrated_on(plot, team)
+        rate = several_observers.rate(counts.observed, per_observer, counts.n)
+        index = community.labels.index
+        error = cls(rate=_per_assemblage(rate, index), observers="several")
+        return error._calibrated_on(
+            _per_assemblage(per_observer, index), _per_assemblage(counts.n, index)
+        )
 
 
 def errors_in_words(error: Misidentification) -> str:
@@ -180,52 +196,77 @@ def errors_in_words(error: Misidentification) -> str:
     )
 
 
-def _like(values: Array, index: pd.Index[Any] | None) -> Any:
+def _per_assemblage(values: Array, index: pd.Index[Any] | None) -> Any:
+    """A Series or, where there are no labels, the one number."""
     return float(values[0]) if index is None else pd.Series(values, index)
 
 
-def _refuse_tests(tests: pd.DataFrame, cause: str, is_labelled: bool) -> None:
-    if len(tests):
-        cases = (
-            ", ".join(f"{name}={value:g}" for name, value in test.items())
-            + (f" for {show(label)}" if is_labelled else "")
-            for label, test in tests.iterrows()
-        )
-        raise TableError(f"{cause}: {first_few(cases, len(tests), '; ')}.")
+def _describe_tests(tests: pd.DataFrame, is_labelled: bool) -> str:
+    def describe(label: Any, test: pd.Series[float]) -> str:
+        numbers = ", ".join(f"{name}={value:g}" for name, value in test.items())
+        return f"{numbers} for {show(label)}" if is_labelled else numbers
+
+    return first_few((describe(label, test) for label, test in tests.iterrows()), len(tests), "; ")
 
 
 def rates_for(error: Errors, community: Community) -> tuple[Rates, bool]:
     """Each assemblage's rates, and whether they are those of several observers."""
-    fields, several = _fields(error)
-    n, needed = community.assemblages.units, community.assemblages.total > 0
-    e, r, plot, team = (community.labels.align("error", value, needed, 0) for value in fields)
-    if several and n is not None:
-        differ = np.flatnonzero(needed & (n > 1) & (team > 0) & (team != n))
-        if len(differ):
-            cases = (f"{n[i]} for {team[i]:g} in {community.labels.name(int(i))}" for i in differ)
-            raise refusal(
-                "The survey's samples must be the calibration's observers, but their "
-                "numbers differ: {}.\nName the observers with {sample}.",
-                first_few(cases, len(differ), "; "),
-            )
-        if n.max(initial=0) > several_observers.MOST_OBSERVERS:
-            raise refusal(
-                "Each sample is taken as an observer, and {:,} are more than the limit of "
-                "{}.\nName the observers with {sample}.",
-                n.max(),
-                several_observers.MOST_OBSERVERS,
-            )
-    return Rates(e, r, plot), several
+    numbers, are_several = _numbers_of(error)
+    has_counts = community.assemblages.total > 0
+    each = _Numbers(*(community.labels.align("error", value, has_counts, 0) for value in numbers))
+    if are_several:
+        _check_samples_are_observers(community, each.n_observers, has_counts)
+    return Rates(each.rate, each.confusion, each.plot_species), are_several
 
 
-def _fields(error: Errors) -> tuple[list[Any], bool]:
+def _check_samples_are_observers(
+    community: Community, n_observers: Array, has_counts: Array
+) -> None:
+    n_samples = community.assemblages.units
+    if n_samples is None:
+        return
+    is_comparable = has_counts & (n_samples > 1) & (n_observers > 0)
+    differing = np.flatnonzero(is_comparable & (n_observers != n_samples))
+    if len(differing):
+        cases = (
+            f"{n_samples[i]} for {n_observers[i]:g} in {community.labels.name(int(i))}"
+            for i in differing
+        )
+        raise refusal(
+            "The survey's samples must be the calibration's observers, but their "
+            "numbers differ: {}.\nName the observers with {sample}.",
+            first_few(cases, len(differing), "; "),
+        )
+    if n_samples.max(initial=0) > several_observers.MOST_OBSERVERS:
+        raise refusal(
+            "Each sample is taken as an observer, and {:,} are more than the limit of "
+            "{}.\nName the observers with {sample}.",
+            n_samples.max(),
+            several_observers.MOST_OBSERVERS,
+        )
+
+
+class _Numbers(NamedTuple):
+    """The numbers of a `Misidentification`. Each is one number, or one for each assemblage."""
+
+    rate: Any
+    confusion: Any
+    plot_species: Any
+    n_observers: Any
+
+
+def _numbers_of(error: Errors) -> tuple[_Numbers, bool]:
+    """The numbers of one calibration or of many, and whether they are of several observers."""
     if isinstance(error, Misidentification):
         confusion = 0 if error.confusion is None else error.confusion
-        return [error.rate, confusion, error._plot, error._team], error.observers == "several"
-    each = pd.Series(dict(error)) if isinstance(error, Mapping) else error
-    if not isinstance(each, pd.Series) or {type(one) for one in each} != {Misidentification}:
+        numbers = _Numbers(error.rate, confusion, error._plot_species, error._n_observers)
+        return numbers, error.observers == "several"
+    errors = pd.Series(dict(error)) if isinstance(error, Mapping) else error
+    if not isinstance(errors, pd.Series) or set(map(type, errors)) != {Misidentification}:
         raise TypeError("error must be a richness.Misidentification, or a dict of them by group.")
-    fields, designs = zip(*map(_fields, each), strict=True)
-    if len(set(designs)) > 1 or any(isinstance(x, pd.Series) for one in fields for x in one):
+    rows, designs = zip(*map(_numbers_of, errors), strict=True)
+    is_any_labelled = any(isinstance(value, pd.Series) for row in rows for value in row)
+    if len(set(designs)) > 1 or is_any_labelled:
         raise ValueError("The calibrations must all be of one design, and not labelled themselves.")
-    return [pd.Series(column, each.index) for column in zip(*fields, strict=True)], designs[0]
+    columns = zip(*rows, strict=True)
+    return _Numbers(*(pd.Series(column, errors.index) for column in columns)), designs[0]

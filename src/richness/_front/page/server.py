@@ -12,7 +12,6 @@ import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Any
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
@@ -30,14 +29,14 @@ from richness._front.page.questions import QUESTIONS
 from richness._front.page.tables import Source
 from richness._front.page.workers import Job, Pool
 
-_KEPT = 40
-"""Jobs, and as many uploads."""
-_PATIENCE = 0.4
-"""Seconds that a request waits for its job, before it answers with the progress."""
-_POLICY = {
+_MOST_KEPT = 40
+"""How many jobs are kept, and how many uploads. The oldest go first."""
+_SECONDS_TO_WAIT = 0.4
+"""How long a request waits for its job, before it answers with the progress."""
+_SECURITY_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 }
-_TYPES = {
+_MEDIA_TYPES = {
     "csv": "text/csv",
     "png": "image/png",
     "svg": "image/svg+xml",
@@ -47,9 +46,13 @@ _TYPES = {
 }
 
 
-class _Site:
+class _Handlers:
+    """The handlers of the routes, and the jobs and uploads that they share."""
+
     def __init__(self, folder: Path) -> None:
-        self.folder, self.pool, self.secret = folder, Pool(steps.warm_up), secrets.token_bytes()
+        self.folder = folder
+        self.pool = Pool(steps.warm_up)
+        self.secret = secrets.token_bytes()
         self.jobs: dict[str, Job] = {}
         self.uploads: dict[str, Source] = {}
 
@@ -58,12 +61,13 @@ class _Site:
         html = steps.TEMPLATES.get_template("page.html").render(
             questions=QUESTIONS, presets=presets
         )
-        return HTMLResponse(html, headers=_POLICY)
+        return HTMLResponse(html, headers=_SECURITY_HEADERS)
 
     async def upload(self, request: Request) -> Response:
         _require_our_page(request)
         name, key = request.query_params.get("name", ""), secrets.token_hex(12)
-        path = self.folder / key / f"table{re.sub(r'[^A-Za-z0-9.]', '', Path(name).suffix)[:12]}"
+        safe_suffix = re.sub(r"[^A-Za-z0-9.]", "", Path(name).suffix)[:12]
+        path = self.folder / key / f"table{safe_suffix}"
         path.parent.mkdir()
         try:
             with path.open("wb") as saved:
@@ -75,50 +79,46 @@ class _Site:
             shutil.rmtree(path.parent, ignore_errors=True)
             raise HTTPException(413, f"The file could not be kept: {error}.") from None
         self.uploads[key] = Source("file" if name else "paste", name, str(path))
-        while len(self.uploads) > _KEPT:
-            shutil.rmtree(
-                Path(self.uploads.pop(next(iter(self.uploads))).path).parent, ignore_errors=True
-            )
+        while len(self.uploads) > _MOST_KEPT:
+            oldest = self.uploads.pop(next(iter(self.uploads)))
+            shutil.rmtree(Path(oldest.path).parent, ignore_errors=True)
         return JSONResponse({"id": key})
 
-    async def ask(self, request: Request) -> Response:
-        """The same question of the same table is the same job."""
+    async def start_job(self, request: Request) -> Response:
+        """Render a step of the page, unless a job for the same table and options can be reused."""
         _require_our_page(request)
         try:
-            asked = await request.json()
+            body = await request.json()
             given = {
-                str(name): [*map(str, texts)] for name, texts in asked["values"].items() if texts
+                str(name): [*map(str, texts)] for name, texts in body["values"].items() if texts
             }
-            source = (
-                Source("example", asked["source"])
-                if asked["source"] in EXAMPLES
-                else self.uploads[asked["source"]]
-            )
-            step, is_sure = str(asked["step"]), bool(asked.get("sure"))
+            source = self._source(body["source"])
+            step, is_confirmed = str(body["step"]), bool(body.get("sure"))
         except (ValueError, KeyError, TypeError, AttributeError):
             raise HTTPException(400, "That table is no longer here. Upload it again.") from None
         given = steps.of_step(given, step)
-        key = hmac.new(
-            self.secret, json.dumps([source, step, given], sort_keys=True).encode(), "sha256"
-        ).hexdigest()[:24]
-        job = self.jobs.pop(key, None)
-        if (
-            not job
-            or job.is_cancelled
-            or job.problem
-            or (is_sure and job.result and job.result.asks_first)
-        ):
-            job = self.pool.start(
-                steps.render, steps.Request(source, step, given, is_sure, key, self.folder)
-            )
+        key = self._job_key(source, step, given)
+        job = self.jobs.pop(key, None)  # It is put back as the newest.
+        if job is None or _must_run_again(job, is_confirmed):
+            work = steps.Request(source, step, given, is_confirmed, key, self.folder)
+            job = self.pool.start(steps.render, work)
         self.jobs[key] = job
-        while len(self.jobs) > _KEPT:
+        while len(self.jobs) > _MOST_KEPT:
             oldest = next(iter(self.jobs))
             self.jobs.pop(oldest).is_cancelled = True
             downloads.saved_at(self.folder, oldest).unlink(missing_ok=True)
         return await _state(key, job)
 
-    async def watch(self, request: Request) -> Response:
+    def _source(self, name: str) -> Source:
+        """An example, or an upload. Raises KeyError if there is neither of this name."""
+        return Source("example", name) if name in EXAMPLES else self.uploads[name]
+
+    def _job_key(self, source: Source, step: str, given: dict[str, list[str]]) -> str:
+        """A key that is the same for the same request, and that no other site can guess."""
+        request = json.dumps([source, step, given], sort_keys=True).encode()
+        return hmac.new(self.secret, request, "sha256").hexdigest()[:24]
+
+    async def poll_or_cancel(self, request: Request) -> Response:
         key = request.path_params["key"]
         if key not in self.jobs:
             raise HTTPException(404, "That result is no longer here.")
@@ -130,51 +130,65 @@ class _Site:
     async def download(self, request: Request) -> Response:
         key, name = request.path_params["key"], request.path_params["name"]
         kind = name.rpartition(".")[2]
-        if (
-            key not in self.jobs
-            or kind not in _TYPES
-            or not re.fullmatch(r"[\w.]+", name, re.ASCII)
-        ):
+        is_safe_name = re.fullmatch(r"[\w.]+", name, re.ASCII) is not None
+        if key not in self.jobs or kind not in _MEDIA_TYPES or not is_safe_name:
             raise HTTPException(404, "That result is no longer here. Open its step again.")
         job = self.pool.start(downloads.export, downloads.saved_at(self.folder, key), kind)
         while not job.ended.is_set():
             await asyncio.sleep(0.05)
         if job.result is None:
             raise HTTPException(500, job.problem or "The download was cancelled.")
-        headers = _POLICY | {"Content-Disposition": f'attachment; filename="{name}"'}
-        return Response(job.result, media_type=_TYPES[kind], headers=headers)
+        headers = _SECURITY_HEADERS | {"Content-Disposition": f'attachment; filename="{name}"'}
+        return Response(job.result, media_type=_MEDIA_TYPES[kind], headers=headers)
+
+
+def _must_run_again(job: Job, is_confirmed: bool) -> bool:
+    """Whether a job failed, was cancelled, or only asked for the confirmation that now is given."""
+    if job.is_cancelled or job.problem:
+        return True
+    return is_confirmed and job.result is not None and bool(job.result.asks_first)
 
 
 def _require_our_page(request: Request) -> None:
-    """A browser won't let another site send this header here."""
+    """Refuse requests from other sites, which a browser won't let send our header."""
     if "x-richness" not in request.headers:
         raise HTTPException(403, "Only the page itself may ask this.")
 
 
 async def _state(key: str, job: Job) -> Response:
-    deadline = time.monotonic() + _PATIENCE
+    """Wait briefly for a job, and then answer with its result or its progress."""
+    deadline = time.monotonic() + _SECONDS_TO_WAIT
     while not job.ended.is_set() and time.monotonic() < deadline:
         await asyncio.sleep(0.02)
-    state: dict[str, Any] = {"job": key, "ended": job.ended.is_set(), "cancelled": job.is_cancelled}
-    state |= {"stage": job.stage, "share": job.share, "seconds": time.monotonic() - job.started}
-    return JSONResponse(state | {"problem": job.problem, "html": job.result and job.result.html})
+    return JSONResponse(
+        {
+            "job": key,
+            "ended": job.ended.is_set(),
+            "cancelled": job.is_cancelled,
+            "stage": job.stage,
+            "share": job.share,
+            "seconds": time.monotonic() - job.started,
+            "problem": job.problem,
+            "html": None if job.result is None else job.result.html,
+        }
+    )
 
 
 def application(folder: Path) -> Starlette:
-    site = _Site(folder)
+    handlers = _Handlers(folder)
 
     @asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
         yield
-        site.pool.close()
+        handlers.pool.close()
         shutil.rmtree(folder, ignore_errors=True)
 
     routes = [
-        Route("/", site.page),
-        Route("/uploads", site.upload, methods=["POST"]),
-        Route("/jobs", site.ask, methods=["POST"]),
-        Route("/jobs/{key}", site.watch, methods=["GET", "DELETE"]),
-        Route("/jobs/{key}/{name}", site.download),
+        Route("/", handlers.page),
+        Route("/uploads", handlers.upload, methods=["POST"]),
+        Route("/jobs", handlers.start_job, methods=["POST"]),
+        Route("/jobs/{key}", handlers.poll_or_cancel, methods=["GET", "DELETE"]),
+        Route("/jobs/{key}/{name}", handlers.download),
         Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
     ]
     hosts = Middleware(TrustedHostMiddleware, allowed_hosts=["127.0.0.1", "localhost"])

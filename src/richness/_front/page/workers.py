@@ -14,128 +14,155 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import wait
 from pathlib import Path
 from threading import Event, Lock, Thread
-from typing import Any
+from typing import Any, NamedTuple
 
 from richness._base import progress
 
 MOST_RUNNING = 4
+_FEWEST_IDLE = 2
 CRASHED = "The work stopped, most likely for lack of memory. Try fewer rows, or the command line."
 
 
 @dataclass
 class Job:
+    """The state of one call in a worker. Setting `is_cancelled` kills that worker."""
+
     started: float = field(default_factory=time.monotonic)
     stage: str = ""
     share: float | None = None
+    """How much of the stage is done, from 0 to 1, if that is known."""
     result: Any = None
     problem: str = ""
     is_cancelled: bool = False
     ended: Event = field(default_factory=Event)
 
 
+class _Progress(NamedTuple):
+    """A worker's message while it runs a job."""
+
+    stage: str
+    share: float
+
+
+class _Done(NamedTuple):
+    """A worker's last message of a job."""
+
+    result: Any
+    problem: str = ""
+
+
 class _Worker:
     def __init__(self, warm_up: Callable[[], object]) -> None:
         context = multiprocessing.get_context("spawn")
-        self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, warm_up), daemon=True)
+        self.pipe, child_pipe = context.Pipe()
+        self.process = context.Process(target=_serve, args=(child_pipe, warm_up), daemon=True)
         self.process.start()
-        theirs.close()
+        child_pipe.close()
 
-    def end(self) -> None:
+    def kill(self) -> None:
         self.process.kill()
         self.process.join()
         self.pipe.close()
 
 
 class Pool:
-    """It keeps a worker in reserve, since one takes seconds to start."""
+    """Runs jobs, and keeps an idle worker in reserve, since one takes seconds to start."""
 
     def __init__(self, warm_up: Callable[[], object]) -> None:
         self._warm_up, self._lock = warm_up, Lock()
-        self._idle = [_Worker(warm_up), _Worker(warm_up)]
+        self._idle = [_Worker(warm_up) for _ in range(_FEWEST_IDLE)]
         self._running: list[Job] = []
 
     def start(self, function: Callable[..., Any], *arguments: Any) -> Job:
-        self._running = [job for job in self._running if not job.ended.is_set()]
-        for oldest in self._running[: 1 - MOST_RUNNING]:
-            oldest.is_cancelled = True
-        self._running.append(job := Job())
-        Thread(target=self._watch, args=(job, function, arguments), daemon=True).start()
+        """Call a function in a worker. If too many are running, the oldest jobs are cancelled."""
+        job = Job()
+        self._running = [each for each in self._running if not each.ended.is_set()]
+        self._running.append(job)
+        for old in self._running[:-MOST_RUNNING]:
+            old.is_cancelled = True
+        Thread(target=self._run, args=(job, function, arguments), daemon=True).start()
         return job
 
     def close(self) -> None:
         for process in multiprocessing.active_children():
             process.kill()
 
-    def _take(self) -> _Worker:
+    def _take_idle_worker(self) -> _Worker:
         with self._lock:
             self._idle = [each for each in self._idle if each.process.is_alive()]
-            while len(self._idle) < 2:
+            while len(self._idle) < _FEWEST_IDLE:
                 self._idle.insert(0, _Worker(self._warm_up))
             return self._idle.pop()
 
-    def _watch(self, job: Job, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        worker, is_sound = self._take(), False
+    def _run(self, job: Job, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        """Hand a job to a worker, and follow it. Only a worker that finished is used again."""
+        worker = self._take_idle_worker()
+        has_finished = False
         try:
             worker.pipe.send((function, arguments))
-            while not job.is_cancelled and not is_sound:
-                if worker.pipe.poll(0.05):
-                    kind, *said = worker.pipe.recv()
-                    if is_sound := kind == "done":
-                        job.result, job.problem = said
-                    else:
-                        job.stage, job.share = said
+            while not job.is_cancelled and not has_finished:
+                if not worker.pipe.poll(0.05):
+                    continue
+                message = worker.pipe.recv()
+                if isinstance(message, _Done):
+                    job.result, job.problem = message.result, message.problem
+                    has_finished = True
+                else:
+                    job.stage, job.share = message.stage, message.share
         except (EOFError, OSError):
             job.problem = CRASHED
         job.ended.set()
         with self._lock:
-            if is_sound and len(self._idle) < MOST_RUNNING:
+            if has_finished and len(self._idle) < MOST_RUNNING:
                 self._idle.append(worker)
                 return
-        worker.end()
+        worker.kill()
 
 
-class _Bar:
-    """Only the outermost step reports, or the bar would jump back and forth."""
+class _ProgressBar:
+    """Stands in for tqdm in a worker, and sends the progress to the server."""
 
     depth = 0
+    """How many bars are open. Only the outermost reports, or the page's would jump about."""
 
     def __init__(self, pipe: Any, total: int, desc: str) -> None:
-        self.pipe, self.total, self.what, self.done = pipe, total, desc, 0
+        self.pipe, self.total, self.stage, self.done = pipe, total, desc, 0
 
-    def __enter__(self) -> _Bar:
-        _Bar.depth += 1
+    def __enter__(self) -> _ProgressBar:
+        _ProgressBar.depth += 1
         return self
 
     def __exit__(self, *_: object) -> None:
-        _Bar.depth -= 1
+        _ProgressBar.depth -= 1
 
     def update(self, steps: int) -> None:
         self.done += steps
-        if _Bar.depth == 1:
-            self.pipe.send(("progress", self.what, self.done / max(self.total, 1)))
+        if _ProgressBar.depth == 1:
+            self.pipe.send(_Progress(self.stage, self.done / max(self.total, 1)))
 
 
 def _serve(pipe: Any, warm_up: Callable[[], object]) -> None:
+    """The life of a worker: run each function that arrives, until the pipe is closed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=_follow_parent, daemon=True).start()
+    Thread(target=_exit_with_parent, daemon=True).start()
     if sys.platform == "linux":  # If memory runs out, this is the process to end.
         with contextlib.suppress(OSError):
             Path("/proc/self/oom_score_adj").write_text("1000")
-    if not pipe.poll():
+    if not pipe.poll():  # A job that is already waiting comes first.
         warm_up()
     with contextlib.suppress(EOFError):
         while True:
             function, arguments = pipe.recv()
             try:
-                with progress.reporting(lambda **bar: _Bar(pipe, **bar)):
-                    pipe.send(("done", function(*arguments), ""))
+                with progress.reporting(lambda **bar: _ProgressBar(pipe, **bar)):
+                    pipe.send(_Done(function(*arguments)))
             except Exception as error:
                 traceback.print_exc()
-                pipe.send(("done", None, f"Something went wrong in richness itself: {error!r}"))
+                pipe.send(_Done(None, f"Something went wrong in richness itself: {error!r}"))
 
 
-def _follow_parent() -> None:
-    if parent := multiprocessing.parent_process():
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
         wait([parent.sentinel])
         os._exit(1)
