@@ -378,3 +378,44 @@ def test_a_curve_is_no_profile():
 def test_axes_in_a_lower_row_of_the_users_figure_get_a_legend():
     _, (_, lower) = pyplot.subplots(2)
     assert plot.curve(RECORDS.richness.curve(n_boot=0), ax=lower).get_legend() is not None
+
+
+def rearranged(result):
+    """Sorted by size, and without one row."""
+    return result.iloc[1:].sort_values("estimate")
+
+
+def test_each_value_stays_beside_its_label_however_the_rows_are_arranged():
+    result = rearranged(RECORDS.richness.hill(by="site"))
+    panels = plot.estimates(result).figure.axes
+    names = [label.get_text() for label in panels[0].get_yticklabels()]
+    orders = {"Species richness": 0, "Shannon diversity": 1, "Simpson diversity": 2}
+    drawn = {
+        (names[int(y)], orders[panel.get_title()]): x
+        for panel in panels
+        for x, y in panel.lines[-1].get_xydata()
+        if not np.isnan(x)
+    }
+    assert drawn == result["estimate"].to_dict()
+
+
+@pytest.mark.parametrize(
+    ("draw", "result"),
+    [
+        (plot.estimates, RECORDS.richness.hill(by=["site", "year"])),
+        (plot.curve, RECORDS.richness.curve(by="site", order=[0, 1], sizes=[5, 50])),
+        (plot.profile, RECORDS.shared(sample="plot").beta("year", by="site")),
+        (plot.accumulation, RECORDS.richness.accumulate(["chao1", "ace"], by="site", n_boot=5)),
+    ],
+)
+def test_a_line_has_one_colour_in_all_panels_however_the_rows_are_arranged(draw, result):
+    shuffled = result.sample(frac=0.6, random_state=3)
+    lines = [line for panel in draw(shuffled).figure.axes for line in panel.lines]
+    named = {(line.get_label(), line.get_color()) for line in lines if line.get_label()[0] != "_"}
+    assert len(named) == len({name for name, _ in named}) > 1
+
+
+def test_the_orders_of_a_dissimilarity_are_no_diversities():
+    result = RECORDS.shared(sample="plot").beta("site").xs("sorensen", level="measure")
+    labels = plot.estimates(result).get_yticklabels()
+    assert [label.get_text() for label in labels] == ["Order 0", "Order 1", "Order 2"]

@@ -148,7 +148,6 @@ ANALYSIS = Analysis(
     run=run,
     levels=("order", "measure"),
     fields=partition.Beta,
-    orders_are_diversities=True,
     measures=MEASURES,
     plots=("estimates", "profile", "pairs"),
     example="--between site --sample plot --pairs all",

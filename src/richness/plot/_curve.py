@@ -75,7 +75,7 @@ def curve(
         panel_keys, line_keys = order_keys, assemblage_keys
     else:
         panel_keys, line_keys = [], order_keys
-    parts = _rows.split(frame, panel_keys)
+    parts = _rows.split_into_panels(frame, panel_keys, line_keys)
     n_assemblages = _rows.count_groups(frame, assemblage_keys)
     has_end_labels = (
         len(parts) == 1

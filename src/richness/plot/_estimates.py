@@ -71,7 +71,8 @@ def estimates(
     if over is False and panel_keys and not _rows.varying(frame, row_keys):
         # With only one assemblage, each method or order gets a row instead of a panel.
         row_keys, panel_keys = panel_keys, []
-    parts = _rows.split(frame, panel_keys)
+    line_keys = [key for key in row_keys if key != over]
+    parts = _rows.split_into_panels(frame, panel_keys, line_keys)
     n_rows = _rows.count_groups(frame, row_keys)
     is_in_rows = over is False and n_rows <= MOST_ROWS
     is_one_quantity = panel_keys == ["method"]
@@ -86,7 +87,6 @@ def estimates(
         elif over is False:
             entries = _draw_ranked(panel, part.rows, row_keys)
         else:
-            line_keys = [key for key in row_keys if key != over]
             entries = _draw_lines(panel, part.rows, line_keys, over, is_only_panel=len(parts) == 1)
     if len(panels) > 1 and shares_y:
         _hide_repeated_y_labels(panels)

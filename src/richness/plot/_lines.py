@@ -49,7 +49,7 @@ def profile(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
         raise ValueError("A profile is at one size or coverage. Use standardize(), not curve().")
     panel_keys = _rows.varying(frame, ["measure"]) if "measure" in keys else []
     line_keys = _rows.varying(frame, [key for key in keys if key not in ("order", "measure")])
-    parts = _rows.split(frame, panel_keys)
+    parts = _rows.split_into_panels(frame, panel_keys, line_keys)
     titles = [""] * len(parts)  # The vertical axis names each measure.
     panels = _style.panels(ax, titles, share_y=False)
     for panel, part in zip(panels, parts, strict=True):
@@ -109,7 +109,7 @@ def accumulation(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
         frame = frame.drop(columns="observed")
     else:
         panel_keys, line_keys = assemblage_keys, method_keys
-    parts = _rows.split(frame, panel_keys)
+    parts = _rows.split_into_panels(frame, panel_keys, line_keys)
     panels = _style.panels(ax, [part.name for part in parts])
     for panel, part in zip(panels, parts, strict=True):
         entries = _draw_lines(

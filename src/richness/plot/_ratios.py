@@ -49,7 +49,8 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
         names = [row.name for row in _rows.split(frame, row_keys)]
     else:
         names = _names_of_pairs(frame, row_keys)
-    p_column, p_name = ("p_adjusted", "Adjusted p") if "p_adjusted" in frame else ("p", "p")
+    is_adjusted = "p_adjusted" in frame and not frame["p_adjusted"].equals(frame["p"])
+    p_column, p_name = ("p_adjusted", "Adjusted p") if is_adjusted else ("p", "p")
     frame = _rows.with_position(frame, _rows.group_codes(frame, row_keys))
     orders = _rows.split(frame, _rows.varying(frame, ["order"]) if "order" in keys else [])
     colours = _style.colours(range(len(orders)))

@@ -22,6 +22,8 @@ COLOUR = "_colour"
 """The added column that holds the label by which each row is coloured."""
 POSITION = "_position"
 """The added column that holds each row's position along the axis of the keys."""
+_LINE = "_line"
+_DRAWN = ("observed", "estimate", "lower", "upper", "estimate_observed")
 
 
 class Group(NamedTuple):
@@ -47,6 +49,28 @@ def flatten(result: Any, needed: Sequence[str], source: str) -> tuple[pd.DataFra
 def split(frame: pd.DataFrame, keys: Sequence[Any]) -> list[Group]:
     """A group for each combination of the keys' labels, in order of appearance."""
     return [Group(name_of(rows, keys), rows) for _, rows in frame.groupby(group_codes(frame, keys))]
+
+
+def split_into_panels(
+    frame: pd.DataFrame, panel_keys: Sequence[Any], line_keys: Sequence[Any]
+) -> list[Group]:
+    """As `split`, but every panel has the same lines in the same order.
+
+    Panels share their labels and their legend, so a line must have the same place and colour in
+    each, however the result was sorted or filtered. A line that a panel lacks gets an empty row.
+    """
+    frame = frame.assign(**{_LINE: group_codes(frame, line_keys)})
+    empty_lines = frame.drop_duplicates(_LINE)
+    empty_lines = empty_lines.assign(**{name: np.nan for name in _DRAWN if name in frame})
+    panels = []
+    for name, rows in split(frame, panel_keys):
+        lacking = empty_lines[~empty_lines[_LINE].isin(rows[_LINE])].copy()
+        if len(lacking):
+            for key in panel_keys:
+                lacking[key] = rows[key].iloc[:1].repeat(len(lacking)).array
+            rows = pd.concat([rows, lacking])
+        panels.append(Group(name, rows.sort_values(_LINE, kind="stable").drop(columns=_LINE)))
+    return panels
 
 
 def group_codes(frame: pd.DataFrame, keys: Sequence[Any]) -> Array:
