@@ -9,7 +9,6 @@ CALLS = {
     "Bootstrap": lambda: RECORDS.richness.ace(by="site", interval="bootstrap"),
     "Pairs": lambda: RECORDS.shared.chao1(between="site"),
     "Groups": lambda: RECORDS.shared.common(between="site"),
-    "Morisita": lambda: RECORDS.shared.similarity(between="site", n_boot=5),
 }
 
 

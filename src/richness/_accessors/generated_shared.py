@@ -1615,10 +1615,10 @@ class SharedMethods(Accessor[Result]):
 
         `jaccard` and `sorensen` rest on Chao1 or Chao2 (Pan, Chao & Foissner 2009), with intervals
         from our own model of `turnover`. `chao_jaccard` and `chao_sorensen` weigh species by their
-        abundance (Chao et al. 2005): ``V`` and ``W`` below are each side's share that belongs to
-        shared species. `morisita`, for abundance data, rests on the commonest species (Morisita
-        1959). Those three take their intervals from a bootstrap. For a distance matrix,
-        ``n_boot=0`` skips all intervals.
+        abundance (Chao et al. 2005), with intervals from a bootstrap: ``V`` and ``W`` below are
+        each side's share that belongs to shared species. `morisita`, for abundance data, rests on
+        the commonest species (Morisita 1959). For a distance matrix, ``n_boot=0`` skips all
+        intervals.
 
         In formulas::
 

@@ -87,3 +87,14 @@ def test_unknown_indices():
         shared.similarity(X, Y, methods="bray")
     with pytest.raises(ValueError, match="abundance"):
         shared.similarity(X, Y, 10, methods="morisita")
+
+
+@pytest.mark.parametrize("y", [[5, 40, 10, 0, 3, 22, 9, 11], [60, 21, 10, 6, 0, 1, 2, 0]])
+def test_morisitas_error_is_its_spread_when_individuals_are_drawn_anew(y):
+    x, y = np.array([90, 50, 30, 15, 9, 4, 1, 1]), np.array(y)
+    rng = np.random.default_rng(0)
+    a, b = (rng.multinomial(side.sum(), side / side.sum(), 20_000) for side in (x, y))
+    simpson = [(side * (side - 1)).sum(axis=1) / (n * (n - 1)) for side, n in ((a, 200), (b, 100))]
+    drawn = 2 * (a * b).sum(axis=1) / (200 * 100) / sum(simpson)
+    found = shared.similarity(x, y, methods="morisita")["morisita"]
+    assert found.se == pytest.approx(drawn.std(), rel=0.05)

@@ -14,9 +14,9 @@ import numpy as np
 import scipy
 
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, Sparse, blocks, sparse_rows
+from richness._counts.arrays import Array, blocks, with_cells
 from richness._counts.tally import Assemblages, tally
-from richness._counts.totals import row_squares, row_sums
+from richness._counts.totals import row_squares
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import Value, ratio
 from richness.estimators._engine.notes import NOTE_DTYPE, Note
@@ -25,7 +25,7 @@ from richness.estimators._richness.formulas import unseen
 from richness.estimators.shared import _formulas
 from richness.estimators.shared._estimates import Collector, Estimate
 from richness.estimators.shared._methods import INDICES
-from richness.estimators.shared._pairs import Block, Members, Pairs, data_notes, is_one
+from richness.estimators.shared._pairs import Block, Pairs, data_notes, is_one
 from richness.estimators.shared._turnover import one_measure
 
 _BY_SPECIES = ("jaccard", "sorensen")
@@ -48,9 +48,7 @@ def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[
     frequencies = tally(Assemblages(members.totals), 2).classes
     squares = row_squares(members.totals)
     wanting_errors = set(names) if options.n_boot else set()
-    morisita_se = np.full(len(pairs), np.nan)
-    if "morisita" in wanting_errors:
-        morisita_se = _bootstrap_morisita(pairs, options)
+    cubes = with_cells(members.totals, members.totals.data.astype(float) ** 3).sum(axis=1)
 
     for positions, block in pairs.in_rank_order().blocks():
         table = _table(block, frequencies)
@@ -61,7 +59,9 @@ def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[
             name: np.where(symbols["D"] == 0, 0, np.minimum(value, 1))
             for name, value in _estimated(block, table, squares).items()
         }
-        se = {"morisita": morisita_se[positions]}
+        se = {}
+        if "morisita" in wanting_errors:
+            se["morisita"] = _morisita_se(block, squares, cubes)
         if wanting_errors.intersection(_BY_ABUNDANCE):
             se.update(zip(_BY_ABUNDANCE, _bootstrap_chao(block, table, options), strict=True))
         from_turnover = {}
@@ -303,32 +303,24 @@ def _drawn_abundance(sums: _Sums, expected: Array, drawn: Array, k2: Array, z: A
     )
 
 
-def _bootstrap_morisita(pairs: Pairs, options: Options) -> Array:
-    """The standard error of Morisita's index. It rests on abundant species, so counts are drawn."""
-    members, rng = pairs.members, np.random.default_rng(options.seed)
-    totals = sparse_rows(members.totals, np.argsort(members.rank))
-    a, b = pairs.both(members.rank)
-    n_known, total, squares = np.zeros((3, len(pairs)))
-    steps = blocks(options.n_boot, max(len(pairs), totals.nnz), 2**20)
-    for step in tracked(steps, options.n_boot, "Morisita's bootstrap"):
-        n_draws = step.stop - step.start
-        drawn = _draw_counts(totals, n_draws, rng)
-        drawn_squares = row_squares(drawn.totals)
-        offsets = totals.shape[0] * np.arange(n_draws)[:, None]
-        values = np.empty(n_draws * len(pairs))
-        for positions, block in Pairs(drawn, (a + offsets).ravel(), (b + offsets).ravel()).blocks():
-            values[positions] = _morisita(block, drawn_squares)
-        values = values.reshape(n_draws, -1)
-        n_known += (~np.isnan(values)).sum(axis=0)
-        total += np.nansum(values, axis=0)
-        squares += np.nansum(values**2, axis=0)
-    return draws.standard_deviation_from_sums(n_known, total, squares)
+def _morisita_se(block: Block, squares: Array, cubes: Array) -> Array:
+    """The standard error of Morisita's index, M = 2·P/(L1 + L2), if individuals were drawn anew.
 
-
-def _draw_counts(totals: Sparse, n_draws: int, rng: np.random.Generator) -> Members:
-    """Binomial draws of every count: all assemblages of one draw, and then those of the next."""
-    drawn = scipy.sparse.csr_array(scipy.sparse.vstack([totals] * n_draws, format="csr"), copy=True)
-    trials = np.repeat(row_sums(drawn), np.diff(drawn.indptr))
-    drawn.data = rng.binomial(trials, drawn.data / trials)
-    drawn.eliminate_zeros()
-    return Members("abundance", drawn, row_sums(drawn), np.zeros(drawn.shape[0]))
+    P = Σ x·y/(n1·n2) and each side's Simpson index L are U-statistics, whose variances are known
+    exactly. Their second-order terms are kept, since the first-order ones vanish where the two
+    assemblages are alike. `squares` and `cubes` are each member's Σ count² and Σ count³.
+    """
+    pairs = block.pairs
+    n = np.array(pairs.both(pairs.members.total), float)
+    n1, n2 = n
+    p2, p3 = np.array(pairs.both(squares)) / n**2, np.array(pairs.both(cubes)) / n**3
+    P = block.products / (n1 * n2)
+    # For each side, Σ p²·q, where p is its own relative abundance and q the other's.
+    mixed = [block.counts.sum(np.square, np.positive), block.counts.sum(np.positive, np.square)]
+    p2q = np.array(mixed) / (n * n1 * n2)
+    variance_of_P = (((n - 1) * p2q).sum(axis=0) + P - (n1 + n2 - 1) * P**2) / (n1 * n2)
+    variance_of_L = (4 * (n - 2) * p3 + 2 * p2 - (4 * n - 6) * p2**2) / (n * (n - 1))
+    covariance = 2 * (p2q - P * p2) / n
+    M = 2 * P / p2.sum(axis=0)
+    variance = 4 * variance_of_P + (M**2 * variance_of_L - 4 * M * covariance).sum(axis=0)
+    return np.asarray(np.sqrt(np.maximum(variance, 0)) / p2.sum(axis=0))
