@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -419,3 +421,45 @@ def test_the_orders_of_a_dissimilarity_are_no_diversities():
     result = RECORDS.shared(sample="plot").beta("site").xs("sorensen", level="measure")
     labels = plot.estimates(result).get_yticklabels()
     assert [label.get_text() for label in labels] == ["Order 0", "Order 1", "Order 2"]
+
+
+def revisited(years):
+    rng = np.random.default_rng(0)
+    index = pd.MultiIndex.from_product([range(9), years], names=["site", "year"])
+    return pd.DataFrame(rng.poisson(2, (len(index), 20)), index).rename_axis(columns="species")
+
+
+@pytest.mark.parametrize("pairs", ["consecutive", "all"])
+def test_many_pairs_of_years_are_drawn_in_the_order_of_time(pairs):
+    result = revisited(range(2001, 2008)).shared.turnover(by="site", between="year", pairs=pairs)
+    kept = plot.turnover(result)
+    first_site = result.loc[0].xs("kept", level="measure")["estimate"].iloc[:6]
+    expected = np.column_stack([range(2002, 2008), first_site])
+    np.testing.assert_allclose(kept.lines[0].get_xydata(), expected)
+
+
+def test_many_pairs_of_named_times_are_drawn_in_the_order_of_time():
+    months = ["March", "April", "May", "June", "July", "August"]
+    result = revisited(months).shared.turnover(by="site", between="year", pairs="consecutive")
+    assert [label.get_text() for label in plot.turnover(result).get_xticklabels()] == months[1:]
+
+
+@pytest.mark.parametrize("n_sites", [2, 3, 4, 8])
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda table: plot.turnover(table.shared.turnover()),
+        lambda table: plot.estimates(table.shared.estimate(["chao1", "ace"])),
+        lambda table: plot.pairs(table.shared.chao1()),
+        lambda table: plot.ratios(table.richness.compare(interval="analytic")),
+    ],
+)
+def test_long_names_neither_overlap_nor_squeeze_the_axes(draw, n_sites):
+    names = pd.Index([f"Lower Whitewater Bog {i}" for i in range(n_sites)], name="sample")
+    counts = np.random.default_rng(0).poisson(2, (n_sites, 30))
+    ax = draw(pd.DataFrame(counts, names).rename_axis(columns="species"))
+    ax.figure.draw_without_rendering()
+    assert ax.get_window_extent().size.min() / ax.figure.dpi > 2.2
+    for labels in (ax.get_xticklabels(), ax.get_yticklabels()):
+        boxes = [label.get_window_extent() for label in labels]
+        assert not any(first.overlaps(second) for first, second in pairwise(boxes))

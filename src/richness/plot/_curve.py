@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 
 _X_AND_Y = {
     "size": ("n", "estimate"),
@@ -131,7 +130,7 @@ def curve(
         _style.legend_entry("Extrapolated", ls="--"),
     ]
     _style.legend(panels, entries, above=has_end_labels)
-    add_fallback_fonts(panels[0])
+    _style.finish(panels[0])
     return panels[0]
 
 

@@ -11,7 +11,6 @@ from matplotlib.lines import Line2D
 
 from richness._tables.chronology import is_time
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 from richness.plot._rows import COLOUR, POSITION
 
 MOST_ROWS = 40
@@ -93,7 +92,7 @@ def estimates(
         if is_one_quantity:
             _set_common_limits(panels, frame, is_in_rows)
     _style.legend(panels, entries)
-    add_fallback_fonts(panels[0])
+    _style.finish(panels[0])
     return panels[0]
 
 

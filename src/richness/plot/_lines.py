@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 
 _MOST_ASSEMBLAGE_PANELS = 6
 _MOST_BANDS = 4
@@ -58,7 +57,7 @@ def profile(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
         )
         panel.set(xlabel="Order", ylabel=_words.quantity(part.rows))
     _style.legend(panels, entries)
-    add_fallback_fonts(panels[0])
+    _style.finish(panels[0])
     return panels[0]
 
 
@@ -126,7 +125,7 @@ def accumulation(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
     else:
         panels[0].set_ylim(0, 1)
     _style.legend(panels, entries)
-    add_fallback_fonts(panels[0])
+    _style.finish(panels[0])
     return panels[0]
 
 

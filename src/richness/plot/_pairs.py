@@ -10,7 +10,6 @@ from matplotlib.image import AxesImage
 from richness._counts.arrays import Array
 from richness._tables.labelling.squares import square
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 
 _MOST_WITH_NUMBERS = 12
 """With more assemblages than this, the values are not written in the cells."""
@@ -68,7 +67,7 @@ def pairs(result: _rows.Result, value: str = "estimate", *, ax: Axes | None = No
     if len(names) <= _MOST_WITH_NUMBERS:
         needs_decimals = value == "ratio" or np.nanmax(np.abs(cells), initial=0) <= 1
         _write_numbers(ax, image, cells, digits=2 if needs_decimals else 0)
-    add_fallback_fonts(ax)
+    _style.finish(ax)
     return ax
 
 

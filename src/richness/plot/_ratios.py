@@ -10,7 +10,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 from richness.plot._rows import POSITION
 
 _INTERCEPT = "Intercept"
@@ -77,7 +76,7 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
     ax.set_yticks(**_style.ticks(names))
     ax.set(xscale="log", xlabel=_words.ratio_quantity(frame), ylim=(len(names) - 0.5, -0.5))
     _set_logarithmic_ticks(ax)
-    add_fallback_fonts(ax)
+    _style.finish(ax)
     return ax
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import ceil
-from typing import Any
+from typing import Any, Literal
+from weakref import WeakSet
 
 import matplotlib as mpl
 import numpy as np
@@ -14,8 +15,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Annotation, Text
 from matplotlib.ticker import MaxNLocator
 
+from richness.plot._fonts import add_fallback_fonts
 from richness.plot._rows import COLOUR, Group
 from richness.plot._words import text
 
@@ -27,6 +30,11 @@ _MARKERS = "os^DvPX"
 _MOST_LABELS = 60
 _MOST_PANELS = 24
 _INCHES_PER_LABEL = 0.15
+_INCHES_FOR_LABELS = 1.1
+"""The usual size of a figure leaves this much room for the labels on one side."""
+
+_unfinished: WeakSet[Any] = WeakSet()
+"""The figures that are being drawn and that we made. The user's own are never resized."""
 
 
 def axes(ax: Axes | None, n_labels: int = 0, width: float = 7) -> Axes:
@@ -38,7 +46,37 @@ def axes(ax: Axes | None, n_labels: int = 0, width: float = 7) -> Axes:
     height = max(4.2, 1.2 + _height_of_labels(n_labels))
     _, new = pyplot.subplots(figsize=(width, height), layout="constrained")
     new.spines[["top", "right"]].set_visible(False)
+    _unfinished.add(new.figure)
     return new
+
+
+def finish(ax: Axes) -> None:
+    """Find fonts for a plot's labels and, if its figure is our own, make room for long ones."""
+    add_fallback_fonts(ax)
+    figure = ax.figure
+    if not isinstance(figure, Figure) or figure not in _unfinished:
+        return
+    _unfinished.discard(figure)
+    legends = [legend for each in figure.axes if (legend := each.get_legend())]
+    beside = [
+        _largest_extent(ax.get_yticklabels(), "width"),
+        _largest_extent([label for legend in legends for label in legend.get_texts()], "width"),
+        _largest_extent([label for label in ax.texts if isinstance(label, Annotation)], "width"),
+    ]
+    below = _largest_extent(ax.get_xticklabels(), "height")
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(
+        width + sum(max(inches - _INCHES_FOR_LABELS, 0) for inches in beside),
+        height + max(below - _INCHES_FOR_LABELS / 2, 0),
+    )
+
+
+def _largest_extent(labels: Iterable[Text], direction: Literal["width", "height"]) -> float:
+    """In inches."""
+    extents = [
+        getattr(Text.get_window_extent(label), direction) / label.figure.dpi for label in labels
+    ]
+    return float(max(extents, default=0))
 
 
 def panels(

@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 
 from richness._counts.arrays import Array
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 from richness.plot._rows import POSITION
 
 _GOLDEN_SECTION = 0.618
@@ -102,7 +101,7 @@ def trend(
     if ax.get_ylim()[1] > limit:  # A very wide band would flatten the rest.
         ax.set_ylim(0, limit)
     ax.set(xlabel=_words.text(over), ylabel=_y_label(frame))
-    add_fallback_fonts(ax)
+    _style.finish(ax)
     return ax
 
 

@@ -10,20 +10,23 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from richness._counts.arrays import Array
+from richness._tables.chronology import chronology, is_time
 from richness.plot import _rows, _style, _words
 from richness.plot._estimates import MOST_ROWS, estimates
-from richness.plot._fonts import add_fallback_fonts
 from richness.plot._rows import POSITION
 
 _COLOURS = {"kept": _style.GREY, "gained": _style.PALETTE[0], "lost": _style.PALETTE[1]}
 _MOST_HORIZONTAL_LABELS = 6
+_MOST_LABELS_OF_TWO_LINES = 15
+_CHARACTERS_ACROSS = 70
+"""About so many characters fit side by side below the axes."""
 
 
 def turnover(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
     """Draw the species kept, gained and lost in each pair, with their intervals.
 
     The open dots are the raw lists' figures. Consecutive periods are joined by lines. With more
-    than 40 pairs each measure gets a panel, as in `estimates`.
+    than 40 pairs each measure gets a panel, as in `estimates`, with any times along its axis.
 
     Parameters
     ----------
@@ -56,16 +59,11 @@ def turnover(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
     pair_keys = [*group_keys, *sides]
     n_pairs = _rows.count_groups(frame, pair_keys)
     if n_pairs > MOST_ROWS:
-        return estimates(frame.set_index(keys), ax=ax)
+        return _in_panels(frame, keys, group_keys, ax)
     frame = _rows.with_position(frame, _rows.group_codes(frame, pair_keys))
-    has_vertical_labels = n_pairs > _MOST_HORIZONTAL_LABELS
     names = [_name_of_pair(pair.rows, sides, group_keys) for pair in _rows.split(frame, pair_keys)]
-
-    n_labels = 0
-    if has_vertical_labels:  # Three characters take as much height as a line of text.
-        n_labels = 20 + max(map(len, names)) // 3
-        names = [name.replace("\n", ", ") for name in names]
-    ax = _style.axes(ax, n_labels, width=min(max(7, 2 + 1.1 * n_pairs), 9))
+    names, has_vertical_labels = _fitting(names)
+    ax = _style.axes(ax, width=min(max(7, 2 + 1.1 * n_pairs), 9))
     size = 6 if n_pairs < 25 else 3
     entries = []
     for i, (measure, colour) in enumerate(_COLOURS.items()):
@@ -90,8 +88,46 @@ def turnover(result: _rows.Result, *, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color="0.85", lw=0.8, zorder=0)
     y_label = _words.UNKNOWN_QUANTITY if _words.analysis_of(frame) is None else "Species"
     ax.set(ylabel=y_label, xlim=(-0.5, n_pairs - 0.5))
-    add_fallback_fonts(ax)
+    _style.finish(ax)
     return ax
+
+
+def _in_panels(
+    frame: pd.DataFrame, keys: list[Any], group_keys: list[Any], ax: Axes | None
+) -> Axes:
+    """A panel for each measure. Pairs of times are drawn along the later one, and others ranked."""
+    if "b" not in keys or not (_rows.is_scale(frame["b"]) or is_time(frame["b"])):
+        return estimates(frame.set_index(keys), ax=ax)
+    if not frame.duplicated([*group_keys, "b", "measure"]).any():
+        # Each pair is known by its second survey. Otherwise each first one has its own line.
+        frame, keys = frame.drop(columns="a", errors="ignore"), [key for key in keys if key != "a"]
+    names = None
+    if not _rows.is_scale(frame["b"]):
+        labels = pd.Index(frame["b"].unique())
+        ranks = chronology(labels).ranks
+        names = labels if ranks is None else labels[np.argsort(ranks)]
+        frame = frame.assign(b=names.get_indexer(pd.Index(frame["b"])))
+    siblings = set() if ax is None else set(ax.figure.axes) - {ax}
+    first = estimates(frame.set_index(keys), over="b", ax=ax)
+    for panel in set(first.figure.axes) - siblings:
+        panel.set_xlabel("Second survey of each pair")
+        if names is not None:
+            panel.set_xticks(**_style.ticks([*map(_words.text, names)], most=8), rotation=90)
+    return first
+
+
+def _fitting(names: list[str]) -> tuple[list[str], bool]:
+    """The pairs' names, broken into lines so that they don't overlap, and whether to turn them."""
+    broken = [name.replace(" → ", " →\n") for name in names]
+    if len(names) <= _MOST_HORIZONTAL_LABELS:
+        for candidates in (names, broken):
+            longest = max(len(line) for name in candidates for line in name.splitlines() or [""])
+            if longest * len(names) <= _CHARACTERS_ACROSS:
+                return candidates, False
+    in_one_line = [name.replace("\n", ", ") for name in names]
+    if len(names) > _MOST_LABELS_OF_TWO_LINES or max(map(len, in_one_line)) <= 25:
+        return in_one_line, True
+    return [name.replace(" → ", " →\n") for name in in_one_line], True
 
 
 def _name_of_pair(rows: pd.DataFrame, sides: list[str], group_keys: list[Any]) -> str:
