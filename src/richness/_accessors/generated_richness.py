@@ -2632,8 +2632,8 @@ class RichnessMethods(Accessor[Result]):
         >>> found[["observed", "estimate"]].round()
                    observed  estimate
         method n
-        chao2  5       46.0      59.0
-               10      57.0      70.0
+        chao2  5       46.0      60.0
+               10      57.0      71.0
                20      67.0      82.0
         """
         options = accumulate.Options(

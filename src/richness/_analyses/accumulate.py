@@ -69,8 +69,8 @@ def run(community: Community, options: Options) -> Any:
     >>> found[["observed", "estimate"]].round()
                observed  estimate
     method n
-    chao2  5       46.0      59.0
-           10      57.0      70.0
+    chao2  5       46.0      60.0
+           10      57.0      71.0
            20      67.0      82.0
     """
     chosen = options.estimators(community.data)

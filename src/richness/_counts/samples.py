@@ -78,6 +78,28 @@ class SampleCounts:
         return SampleCounts(self.counts[chosen], owners, self.places[chosen])
 
 
+def sorted_by_content(counts: Sparse) -> Sparse:
+    """Samples × species, with the samples in an order that their labels have no part in.
+
+    A sample gets a hash of its counts and of its species' hashes, and a species one of its counts
+    and of its samples' hashes. Samples that still tie after a few rounds are all but exchangeable.
+    """
+    rows, columns = stored_rows(counts), counts.indices
+    cells = counts.data.astype(np.uint64)
+    of_samples = np.zeros(counts.shape[0], np.uint64)
+    for _ in range(3):
+        of_species = np.zeros(counts.shape[1], np.uint64)
+        np.add.at(of_species, columns, _hashed(of_samples[rows] + cells))
+        np.add.at(of_samples, rows, _hashed(of_species[columns] + cells))
+    return counts[np.argsort(of_samples, kind="stable")]
+
+
+def _hashed(values: Array) -> Array:
+    """Mix the bits of 64-bit numbers, which are meant to wrap around."""
+    mixed = values * np.uint64(0x9E3779B97F4A7C15)
+    return np.asarray((mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9))
+
+
 def spectrum_without(whole: Spectrum, parts: Sparse, totals: Array) -> Spectrum:
     """Take each row of `parts` out of that row of `whole`, and return the spectrum of the rest.
 

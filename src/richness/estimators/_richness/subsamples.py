@@ -14,6 +14,7 @@ from richness._base import memory
 from richness._base.problems import TableError, refusal
 from richness._base.progress import tracked
 from richness._counts.arrays import Array, Sparse, blocks
+from richness._counts.samples import sorted_by_content
 from richness._counts.spectrum import Spectrum
 from richness._counts.tally import Assemblages
 from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags, has_flag
@@ -142,6 +143,7 @@ def _draw(
     if is_over_samples and assemblages.samples is not None:
         samples = assemblages.samples[np.array([row])].counts
         samples = samples[:, np.unique(samples.indices)]  # Keep only the species that it has.
+        samples = sorted_by_content(samples)  # So that renaming them changes no draw.
 
     cells_per_order = len(sizes) * len(counts)
     if is_over_samples:
