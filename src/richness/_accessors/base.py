@@ -10,6 +10,7 @@ from richness._analyses.base.record import Analysis
 from richness._tables.read import Source
 from richness._tables.reading.layout import (
     DeclaredData,
+    Empty,
     Layout,
     Missing,
     Names,
@@ -39,6 +40,7 @@ class Accessor(Generic[Result]):
         ignore: Names = None,
         taxa: Taxa | None = None,
         singletons: SingletonsAre | None = None,
+        empty: Empty | None = None,
     ) -> Self:
         """Say what the table is. Whatever is left out is told from its names and values.
 
@@ -73,6 +75,10 @@ class Accessor(Generic[Result]):
             ``"estimated"`` replaces each assemblage's singletons by an estimate from the species
             seen two to four times. It is a check for sequencing data, whose singletons may be
             false or removed. The default is ``"observed"``.
+        empty
+            ``"keep"`` gives a row to each assemblage that `units` lists and the table lacks, as
+            one that was surveyed and held nothing. ``"drop"`` leaves them out, as the default does,
+            but without a warning.
 
         Returns
         -------
@@ -95,6 +101,7 @@ class Accessor(Generic[Result]):
             "ignore": ignore,
             "taxa": taxa,
             "singletons": singletons,
+            "empty": empty,
         }
         changes = {name: value for name, value in given.items() if value is not None}
         return type(self)(self._source, replace(self._layout, **changes))

@@ -15,6 +15,7 @@ from richness._accessors.accessors import RichnessAccessor, SharedAccessor
 from richness._accessors.registration import accessor_of
 from richness._tables.reading.layout import (
     DeclaredData,
+    Empty,
     Missing,
     Names,
     PerAssemblage,
@@ -41,6 +42,7 @@ def of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> RichnessAccessor[xr.Dataset]: ...
 
 
@@ -57,6 +59,7 @@ def of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> RichnessAccessor[pd.DataFrame]: ...
 
 
@@ -73,6 +76,7 @@ def of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> RichnessAccessor[dd.DataFrame]: ...
 
 
@@ -88,6 +92,7 @@ def of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> RichnessAccessor[Any]:
     """The ``.richness`` accessor of a table, visible to editors and type checkers.
 
@@ -127,6 +132,10 @@ def of(
         ``"estimated"`` replaces each assemblage's singletons by an estimate from the species
         seen two to four times. It is a check for sequencing data, whose singletons may be
         false or removed. The default is ``"observed"``.
+    empty
+        ``"keep"`` gives a row to each assemblage that `units` lists and the table lacks, as
+        one that was surveyed and held nothing. ``"drop"`` leaves them out, as the default does,
+        but without a warning.
 
     Returns
     -------
@@ -151,6 +160,7 @@ def of(
         ignore=ignore,
         taxa=taxa,
         singletons=singletons,
+        empty=empty,
     )
 
 
@@ -167,6 +177,7 @@ def shared_of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> SharedAccessor[xr.Dataset]: ...
 
 
@@ -183,6 +194,7 @@ def shared_of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> SharedAccessor[pd.DataFrame]: ...
 
 
@@ -199,6 +211,7 @@ def shared_of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> SharedAccessor[dd.DataFrame]: ...
 
 
@@ -214,6 +227,7 @@ def shared_of(
     ignore: Names = None,
     taxa: Taxa | None = None,
     singletons: SingletonsAre | None = None,
+    empty: Empty | None = None,
 ) -> SharedAccessor[Any]:
     """The ``.shared`` accessor of a table, visible to editors and type checkers.
 
@@ -253,6 +267,10 @@ def shared_of(
         ``"estimated"`` replaces each assemblage's singletons by an estimate from the species
         seen two to four times. It is a check for sequencing data, whose singletons may be
         false or removed. The default is ``"observed"``.
+    empty
+        ``"keep"`` gives a row to each assemblage that `units` lists and the table lacks, as
+        one that was surveyed and held nothing. ``"drop"`` leaves them out, as the default does,
+        but without a warning.
 
     Returns
     -------
@@ -277,4 +295,5 @@ def shared_of(
         ignore=ignore,
         taxa=taxa,
         singletons=singletons,
+        empty=empty,
     )

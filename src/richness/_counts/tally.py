@@ -50,6 +50,11 @@ class Assemblages:
     largest: int | None = None
     """The largest of `counts`, if validation has found it. Then `tally` need not look again."""
 
+    @property
+    def size(self) -> int:
+        """The number of assemblages."""
+        return self.counts.size if isinstance(self.counts, Spectrum) else self.counts.shape[0]
+
     def with_singletons(self, singletons: Singletons) -> Assemblages:
         """Replace the singletons by their estimate."""
         spectrum = with_singletons(self.spectrum, singletons.estimate)

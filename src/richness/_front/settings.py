@@ -95,6 +95,15 @@ LAYOUT = {
             "Singletons", choices={"": "As observed", "estimated": "Estimated, as a check"}
         ),
     ),
+    "empty": one_of(
+        "keep gives a row to each assemblage that only --units lists",
+        "keep",
+        "drop",
+        control=Control(
+            "Surveys without records",
+            choices={"": "Warn of them", "keep": "Give them rows", "drop": "Leave them out"},
+        ),
+    ),
 }
 """The arguments of a call to an accessor."""
 

@@ -66,7 +66,8 @@ class Community:
     @property
     def present(self) -> Array:
         """The assemblages that the table has. The others only pad an array or a GroupBy."""
-        return np.unique(self.grouping.lookup)
+        own, added = np.unique(self.grouping.lookup), self.grouping.added
+        return own if added is None else np.union1d(own, added)
 
     def fraction(self, value: PerAssemblage | None, used: Array | bool = True) -> Array | None:
         """The fraction sampled in each assemblage. Those that are empty or not `used` need none."""

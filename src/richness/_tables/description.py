@@ -47,6 +47,10 @@ class Description:
             if assemblages.units is not None and request.layout.units is not None:
                 n_samples = int(assemblages.units.sum())
                 samples_in = "as their number was given"
+        if assemblages is None:
+            n_assemblages = group(table.keys, table.cells.shape, table.complete).size
+        else:
+            n_assemblages = assemblages.size
         n_species = self.n_species
         if n_species is None:
             n_species = int(counted_species(table).sum())
@@ -55,7 +59,7 @@ class Description:
             data=data,
             n_species=n_species,
             n_samples=n_samples,
-            n_assemblages=group(table.keys, table.cells.shape, table.complete).size,
+            n_assemblages=n_assemblages,
             species_in=places.species,
             counts_in=places.counts,
             samples_in=samples_in,

@@ -103,6 +103,8 @@ class Grouping:
     """The number of assemblages."""
     keys: list[Key]
     """The table's keys, with a code for each assemblage."""
+    added: Array | None = None
+    """The assemblages that no cell belongs to, but that were surveyed and held nothing."""
 
     @property
     def index(self) -> pd.Index[Any] | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
 from numbers import Real
 from typing import Any
@@ -48,6 +48,10 @@ class Labels(ABC):
     @abstractmethod
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
         """From the labels of groups, those of their pairs: `index` adds the levels a and b."""
+
+    @abstractmethod
+    def extended(self, index: pd.Index[Any] | None, keys: Sequence[pd.Index[Any]]) -> Labels:
+        """The labels of more assemblages. `keys` has each key's distinct labels."""
 
     def report(self, result: Any, what: str = "assemblages", *inner: pd.Index[Any]) -> Any:
         """Label a named tuple of columns, and warn of the rows that have no estimate."""
@@ -105,8 +109,15 @@ class Labels(ABC):
         if not given.is_unique:
             repeated = given[given.duplicated()].unique()
             raise TableError(f"{name} has several values for {listing(repeated)}.")
+        given, own = self.comparable(name, given, needed)
+        return np.asarray(given.get_indexer(own))
+
+    def comparable(
+        self, name: str, given: pd.Index[Any], needed: Array
+    ) -> tuple[pd.Index[Any], pd.Index[Any]]:
+        """An option's labels and those of the assemblages, with the same levels."""
         given = self.with_samples_named(name, given, needed)
-        return np.asarray(given.get_indexer(self._labels_like(name, given, needed)))
+        return given, self._labels_like(name, given, needed)
 
     def with_samples_named(self, name: str, given: pd.Index[Any], needed: Array) -> pd.Index[Any]:
         """An option's labels, with the level that holds the samples renamed to `sample_key`.
@@ -177,6 +188,9 @@ class FrameLabels(Labels):
     def of_pairs(self, index: pd.Index[Any]) -> Labels:
         return FrameLabels(index, self.as_index)
 
+    def extended(self, index: pd.Index[Any] | None, keys: Sequence[pd.Index[Any]]) -> Labels:
+        return replace(self, index=index)
+
     def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
         if not inner:
             return self._frame(columns, slice(None), [])
@@ -237,6 +251,12 @@ class DatasetLabels(Labels):
         sides = _side_coords(pairs, "a") | _side_coords(pairs, "b")
         coords = coords.assign_coords({name: ("pair", values) for name, values in sides.items()})
         return DatasetLabels(index, {**sizes, "pair": len(pairs)}, coords)
+
+    def extended(self, index: pd.Index[Any] | None, keys: Sequence[pd.Index[Any]]) -> Labels:
+        labels = dict(zip(self.sizes, keys, strict=True))
+        longer = {dim: each for dim, each in labels.items() if len(each) > self.sizes[dim]}
+        sizes = {dim: len(each) for dim, each in labels.items()}
+        return replace(self, index=index, sizes=sizes, coords=self.coords.reindex(longer))
 
     def _renamed_to_avoid(
         self, taken: Collection[Hashable]

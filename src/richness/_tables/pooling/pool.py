@@ -19,8 +19,8 @@ from richness._counts.tally import Assemblages
 from richness._counts.totals import row_sums
 from richness._tables.cells import blank_labels
 from richness._tables.community import Community
-from richness._tables.labelling.labels import Labels
-from richness._tables.pooling import covariates, data_kind, denoising, sums, validation
+from richness._tables.labelling.labels import DatasetLabels, Labels
+from richness._tables.pooling import covariates, data_kind, denoising, empty, sums, validation
 from richness._tables.pooling.covariates import Covariates
 from richness._tables.pooling.data_kind import Meaning
 from richness._tables.reading.layout import EACH_SAMPLE, ColumnUnits, Layout, Request
@@ -128,6 +128,9 @@ def _has_repeats(table: Table, grouping: Grouping, samples: sums.Samples) -> boo
 
 def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community:
     """Give the totals their numbers of samples, and check them as a whole."""
+    added = empty.labels_to_add(design.labels, design.grouping, layout)
+    if added is not None:
+        pooled, design = _with_empty_assemblages(pooled, design, added)
     labels, species = design.labels, pooled.species
     assemblages = Assemblages(pooled.counts, None, pooled.by_sample, largest=pooled.largest_total)
     if layout.singletons == "estimated":
@@ -156,6 +159,21 @@ def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community
         detections = None if pooled.by_sample is None else pooled.by_sample.as_detections()
         assemblages = Assemblages(pooled.counts, units, detections)
     return Community(assemblages, species, *design)
+
+
+def _with_empty_assemblages(
+    pooled: Pooled, design: Design, added: pd.Index[Any]
+) -> tuple[Pooled, Design]:
+    is_grid = isinstance(design.labels, DatasetLabels)
+    grouping, sources = empty.with_assemblages(design.grouping, added, complete=is_grid)
+    pooled = replace(pooled, counts=empty.spread(pooled.counts, sources), largest_total=None)
+    if pooled.samples is not None:
+        pooled = replace(pooled, samples=np.where(sources < 0, 0, pooled.samples[sources]))
+    if pooled.by_sample is not None:
+        pooled = replace(pooled, by_sample=empty.spread_samples(pooled.by_sample, sources))
+    values = {name: empty.spread_values(each, sources) for name, each in design.covariates.items()}
+    labels = design.labels.extended(grouping.index, [key.labels for key in grouping.keys])
+    return pooled, design._replace(labels=labels, grouping=grouping, covariates=values)
 
 
 def _given_units(layout: Layout, labels: Labels, grouping: Grouping, is_needed: Array) -> Array:

@@ -21,6 +21,7 @@ PerAssemblage: TypeAlias = "float | Mapping[Any, float] | pd.Series[Any] | xr.Da
 DeclaredData: TypeAlias = Literal["abundance", "incidence", "incidence_frequency"]
 Missing: TypeAlias = Literal["raise", "absent"]
 Taxa: TypeAlias = Literal["as_written", "species"]
+Empty: TypeAlias = Literal["keep", "drop"]
 SingletonsAre: TypeAlias = Literal["observed", "estimated"]
 Grouper: TypeAlias = "Hashable | pd.Grouper | pd.Series[Any] | xr.DataArray | ArrayLike"
 """One key: a name, or the labels themselves."""
@@ -54,6 +55,8 @@ class Layout:
     taxa: Taxa | None = None
     """None reads the labels as written, and warns of any that are not species."""
     singletons: SingletonsAre = "observed"
+    empty: Empty | None = None
+    """None drops the assemblages that only `units` lists, and warns of them."""
 
     def __post_init__(self) -> None:
         if self.data not in (None, "abundance", "incidence", "incidence_frequency"):
@@ -65,6 +68,8 @@ class Layout:
             raise ValueError(f'missing must be "raise" or "absent", not {self.missing!r}.')
         if self.taxa not in (None, "as_written", "species"):
             raise ValueError(f'taxa must be "as_written" or "species", not {self.taxa!r}.')
+        if self.empty not in (None, "keep", "drop"):
+            raise ValueError(f'empty must be "keep" or "drop", not {self.empty!r}.')
         if self.singletons not in ("observed", "estimated"):
             raise ValueError(
                 f'singletons must be "observed" or "estimated", not {self.singletons!r}.'
@@ -85,6 +90,8 @@ class Layout:
         """The kind of data to read for a method that `takes` these. None if the cells decide."""
         if self.data == "incidence_frequency" and self.units is None:
             raise refusal("Incidence frequencies need {units}, the number of samples taken.")
+        if self.empty == "keep" and self.units is None:
+            raise refusal("{empty:keep} needs {units}, which lists the assemblages surveyed.")
         if self.singletons == "estimated":
             is_incidence = self.data not in (None, "abundance") or self.units is not None
             if is_incidence or "abundance" not in takes:
