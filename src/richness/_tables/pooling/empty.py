@@ -96,7 +96,7 @@ def with_assemblages(
     keys, first_level = [], 0
     for key in grouping.keys:
         levels = range(first_level, first_level + key.labels.nlevels)
-        others = [level for level in range(added.nlevels) if level not in levels]
+        others: Any = [level for level in range(added.nlevels) if level not in levels]
         keys.append(_extended(key, added.droplevel(others)))
         first_level = levels.stop
     sizes = [len(key) for key in keys]
@@ -144,4 +144,5 @@ def spread_samples(samples: SampleCounts, sources: Array) -> SampleCounts:
 
 def spread_values(values: pd.Index[Any], sources: Array) -> pd.Index[Any]:
     """The same for a covariate, which is blank where the table has no record."""
-    return pd.Index(pd.Series(values).reindex(sources), name=values.name)
+    spread_out: pd.Index[Any] = pd.Index(pd.Series(values).reindex(sources), name=values.name)
+    return spread_out
