@@ -28,10 +28,10 @@ WEIGHTS = np.random.default_rng(0).lognormal(0, 1, 60)
 @pytest.mark.parametrize("case", [c for c in PROFILES if "sites" in c], ids=lambda case: case["id"])
 def test_inext_beta3d(case):
     expected = case["partition"]
-    found = estimators.shared.beta(case["sites"], coverage=expected["coverage"])
-    table = (
-        pd.DataFrame(case["sites"]).shared(species="columns").beta(coverage=expected["coverage"])
-    )
+    with quietly():  # The sites' totals differ.
+        found = estimators.shared.beta(case["sites"], coverage=expected["coverage"])
+        sites = pd.DataFrame(case["sites"]).shared(species="columns")
+        table = sites.beta(coverage=expected["coverage"])
     for measure, each in found.items():
         np.testing.assert_allclose(
             each.estimate, expected[measure], 0.02 if measure in ("sorensen", "jaccard") else 0.002
@@ -84,7 +84,7 @@ def test_incidence_samples_are_laid_on_top_of_each_other(labels):
 
 
 def test_incidence_data_outside_the_design_say_what_to_do():
-    with warns("unequal numbers of samples"):
+    with warns('unequal numbers of samples.*weights="equal"'):
         found = YEAR.shared(sample="plot", data="incidence").beta("site")
     assert found["estimate"].isna().all()
     assert set(found["note"]) == {"unequal_samples"}
@@ -92,15 +92,20 @@ def test_incidence_data_outside_the_design_say_what_to_do():
         pd.DataFrame({"a": [1, 2, 3], "b": [2, 0, 1]}).shared(species="index", units=4).beta()
 
 
+@pytest.mark.parametrize("weights", ["counts", "equal"])
 @pytest.mark.parametrize("layout", [{"data": "abundance"}, {"data": "incidence"}])
-def test_pairs_in_one_call_equal_one_at_a_time(layout):
-    found = EQUAL.shared(sample="plot", **layout).beta("site", "all", coverage=0.9)
+def test_pairs_in_one_call_equal_one_at_a_time(layout, weights):
+    records = EQUAL if weights == "counts" else YEAR
+    table = records.shared(sample="plot", **layout)
+    found = table.beta("site", "all", coverage=0.9, weights=weights)
     assert found.index.names == ["a", "b", "order", "measure"]
     for pair, rows in found.groupby(["a", "b"]):
-        alone = EQUAL[EQUAL["site"].isin(pair)].shared(sample="plot", **layout)
-        same_figures(rows, alone.beta("site", coverage=0.9))
-    table = EQUAL.shared(sample="plot", **layout)
-    same_figures(table.beta("site", "all").iloc[:15], table.beta("site", [("forest", "marsh")]))
+        alone = records[records["site"].isin(pair)].shared(sample="plot", **layout)
+        same_figures(rows, alone.beta("site", coverage=0.9, weights=weights))
+    every, one = (
+        table.beta("site", pairs, weights=weights) for pairs in ("all", [("forest", "marsh")])
+    )
+    same_figures(every.iloc[:15], one)
 
 
 @given(
@@ -108,12 +113,15 @@ def test_pairs_in_one_call_equal_one_at_a_time(layout):
     st.sampled_from(["abundance", "incidence"]),
     st.sampled_from([None, "all"]),
     st.sampled_from([None, 0.8, 1]),
+    st.sampled_from(["counts", "equal"]),
 )
-def test_figures_stay_within_their_range_or_have_a_note(array, data, pairs, coverage):
+def test_figures_stay_within_their_range_or_have_a_note(array, data, pairs, coverage, weights):
     if array.sizes["site"] < 2:
         return
     with quietly():
-        found = array.shared(data=data).beta("site", pairs, order=[0, 0.5, 1, 2], coverage=coverage)
+        found = array.shared(data=data).beta(
+            "site", pairs, order=[0, 0.5, 1, 2], coverage=coverage, weights=weights
+        )
     assert ((found["note"] & 3 > 0) == found["estimate"].isnull()).all()
     assert not (
         (found["lower"] > found["estimate"] + 1e-9) | (found["upper"] < found["estimate"] - 1e-9)
@@ -126,19 +134,20 @@ def test_figures_stay_within_their_range_or_have_a_note(array, data, pairs, cove
 
 def test_empty_and_tiny_assemblages_stop_nothing():
     more = pd.DataFrame({"site": ["bare", "tiny"], "plot": 1, "species": "sp001", "count": [0, 1]})
-    table = pd.concat([YEAR, more]).shared(sample="plot")
+    table = pd.concat([EQUAL, more]).shared(sample="plot")
     found = table.beta("site")
     assert set(found["note"]) == {"some_left_out"}
-    same_figures(found.assign(note=""), YEAR.shared(sample="plot").beta("site"))
+    same_figures(found.assign(note=""), EQUAL.shared(sample="plot").beta("site"))
     with warns("7 of 10 pairs"):
         notes = table.beta("site", "all")["note"].groupby(["a", "b"]).first()
     assert (notes["bare", "forest"], notes["forest", "tiny"]) == ("empty", "too_small")
 
 
+@pytest.mark.parametrize("weights", ["counts", "equal"])
 @pytest.mark.parametrize("data", ["abundance", "incidence"])
-def test_every_container(data):
+def test_every_container(data, weights):
     def run(source):
-        return source.shared(sample="plot", data=data).beta("site", "all")
+        return source.shared(sample="plot", data=data).beta("site", "all", weights=weights)
 
     array = (
         EQUAL.pivot_table("count", ["site", "plot"], "species", fill_value=0).stack().to_xarray()
@@ -158,7 +167,7 @@ def test_every_container(data):
 
 
 def test_a_square_is_a_distance_matrix():
-    found = YEAR.shared(sample="plot").beta("site", "all")
+    found = YEAR.shared(sample="plot").beta("site", "all", weights="equal")
     square = richness.square(found, order=1, measure="sorensen")
     assert square.index.tolist() == square.columns.tolist() == ["forest", "marsh", "meadow"]
     assert (
@@ -169,7 +178,7 @@ def test_a_square_is_a_distance_matrix():
     assert richness.square(found.xs((1, "sorensen"), level=["order", "measure"])).equals(square)
     assert richness.square(found["estimate"], order=1, measure="sorensen").equals(square)
     array = YEAR.pivot_table("count", "site", "species", "sum", fill_value=0).stack().to_xarray()
-    other = array.shared.beta("site", "all").sel(order=1, measure="sorensen")
+    other = array.shared.beta("site", "all", weights="equal").sel(order=1, measure="sorensen")
     np.testing.assert_allclose(richness.square(other), square)
     with pytest.raises(ValueError, match="shows one order"):
         richness.square(found)

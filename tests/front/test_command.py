@@ -225,9 +225,9 @@ def test_the_example_in_each_help_runs(run, name):
         ),
         (
             "beta --order 0.5 2 records.csv --between site --pairs Forest:MARSH "
-            "--where year>=2022 plot!=1,2 --interval analytic",
+            "--where year>=2022 plot!=1,2 --interval analytic --weights equal",
             lambda: RECORDS.query("year > 2021 and plot > 2").shared.beta(
-                "site", [("forest", "marsh")], order=[0.5, 2], interval="analytic"
+                "site", [("forest", "marsh")], order=[0.5, 2], interval="analytic", weights="equal"
             ),
         ),
         (

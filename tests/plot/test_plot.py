@@ -202,7 +202,8 @@ def test_profiles_and_accumulation_have_a_line_for_each_series():
     ax = richness.plot.profile(found)
     assert (ax.get_xlabel(), ax.get_ylabel(), len(ax.lines)) == ("Order", "Completeness", 3)
     assert ax.lines[1].get_ydata().tolist() == found.loc["marsh", "estimate"].tolist()
-    panels = richness.plot.profile(records.shared(sample="plot").beta("site")).figure.axes
+    result = records.shared(sample="plot").beta("site", weights="equal")
+    panels = richness.plot.profile(result).figure.axes
     assert [each.get_ylabel() for each in panels[:3]] == [
         "Gamma diversity",
         "Alpha diversity",
@@ -418,7 +419,8 @@ def test_a_line_has_one_colour_in_all_panels_however_the_rows_are_arranged(draw,
 
 
 def test_the_orders_of_a_dissimilarity_are_no_diversities():
-    result = RECORDS.shared(sample="plot").beta("site").xs("sorensen", level="measure")
+    result = RECORDS.shared(sample="plot").beta("site", weights="equal")
+    result = result.xs("sorensen", level="measure")
     labels = plot.estimates(result).get_yticklabels()
     assert [label.get_text() for label in labels] == ["Order 0", "Order 1", "Order 2"]
 

@@ -12,6 +12,7 @@ from richness._accessors.base import Accessor, Result
 from richness._analyses import beta, common, shared, shared_summary, similarity, turnover
 from richness._tables.labelling.comparison import PairChoice
 from richness._tables.reading.layout import By, PerAssemblage
+from richness.estimators._beta import partition
 from richness.estimators._curves.arguments import Orders
 from richness.estimators._engine.options import CurveInterval, Interval, Seed
 
@@ -1718,6 +1719,7 @@ class SharedMethods(Accessor[Result]):
         by: By = None,
         order: Orders = (0, 1, 2),
         coverage: float | None = None,
+        weights: partition.Weights = "counts",
         level: float = 0.95,
         interval: CurveInterval | None = None,
         n_boot: int = 200,
@@ -1725,8 +1727,8 @@ class SharedMethods(Accessor[Result]):
         """Alpha, beta and gamma diversity at equal coverage (Chao et al. 2023).
 
         Beta is 1 if all the assemblages are alike, and their number if they share nothing.
-        Assemblages weigh by their counts. At order 1, both dissimilarities are
-        ``log(beta)/log(N)``.
+        Assemblages weigh by their counts, so if their efforts differ, use ``weights="equal"``. At
+        order 1, both dissimilarities are ``log(beta)/log(N)``.
 
         The measures:
 
@@ -1768,6 +1770,10 @@ class SharedMethods(Accessor[Result]):
         coverage
             The coverage to partition at. 1 gives the limits. By default the lowest observed: among
             the assemblages if there are `pairs`, and otherwise among the groups.
+        weights
+            ``"counts"`` weighs each assemblage by its total, as published, so that unequal effort
+            counts as a difference. ``"equal"`` takes what is expected if each is thinned to the
+            size of the smallest that it is compared with.
         level
             The interval's confidence level.
         interval
@@ -1782,7 +1788,8 @@ class SharedMethods(Accessor[Result]):
             It is indexed by the keys of `by`, any pair's labels (`a`, `b`), `order` and `measure`.
             The measures are explained above.
 
-            - ``observed``: The measure of the counts as they are.
+            - ``observed``: The measure of the counts as they are. With equal weights, each
+              assemblage's are divided by its number of individuals or samples.
             - ``estimate``: The measure at the common coverage, or NaN where `note` says why not.
             - ``se``: The estimate's standard error.
             - ``lower``: The interval's lower limit.
@@ -1802,15 +1809,15 @@ class SharedMethods(Accessor[Result]):
         --------
         >>> import richness
         >>> records = richness.datasets.simulated_survey().query("year == 2023")
-        >>> found = records.shared(sample="plot").beta(between="site", order=1)
+        >>> found = records.shared(sample="plot").beta(between="site", order=1, weights="equal")
         >>> found[["observed", "estimate"]].round(2)
                         observed  estimate
         order measure
-        1     gamma        46.12     44.60
-              alpha        24.77     24.77
-              beta          1.86      1.80
-              sorensen      0.57      0.54
-              jaccard       0.57      0.54
+        1     gamma        40.97     36.78
+              alpha        24.15     22.36
+              beta          1.70      1.65
+              sorensen      0.48      0.45
+              jaccard       0.48      0.45
         """
         options = beta.Options(
             between=between,
@@ -1818,6 +1825,7 @@ class SharedMethods(Accessor[Result]):
             by=by,
             order=order,
             coverage=coverage,
+            weights=weights,
             level=level,
             interval=interval,
             n_boot=n_boot,

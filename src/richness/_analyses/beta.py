@@ -13,6 +13,7 @@ from richness._analyses.base.options import BetweenOptions, OrderOptions
 from richness._analyses.base.paragraphs import Paragraph
 from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import ResultRows, diversity, percent
+from richness._analyses.base.settings import Control, one_of
 from richness._analyses.base.views import COVERAGE, PAIRS, View, fixed
 from richness._tables.community import Community
 from richness._tables.labelling.comparison import PairChoice, pair_choice
@@ -51,6 +52,10 @@ class Options(BetweenOptions, OrderOptions):
     coverage: float | None = None
     """The coverage to partition at. 1 gives the limits. By default the lowest observed: among the
     assemblages if there are `pairs`, and otherwise among the groups."""
+    weights: partition.Weights = "counts"
+    """``"counts"`` weighs each assemblage by its total, as published, so that unequal effort counts
+    as a difference. ``"equal"`` takes what is expected if each is thinned to the size of the
+    smallest that it is compared with."""
     interval: CurveInterval | None = None
     """Where the standard error comes from: ``"analytic"`` or ``"samples"``. By default the samples,
     wherever each assemblage has three or more."""
@@ -60,6 +65,7 @@ class Options(BetweenOptions, OrderOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_coverage(self.coverage)
+        partition.check_weights(self.weights)
         partition.check_interval(self.engine)
         if self.pairs is not None:
             self.pairs = pair_choice(self.pairs)
@@ -76,21 +82,22 @@ def run(community: Community, options: Options) -> Any:
     """Alpha, beta and gamma diversity at equal coverage (Chao et al. 2023).
 
     Beta is 1 if all the assemblages are alike, and their number if they share nothing. Assemblages
-    weigh by their counts. At order 1, both dissimilarities are ``log(beta)/log(N)``.
+    weigh by their counts, so if their efforts differ, use ``weights="equal"``. At order 1, both
+    dissimilarities are ``log(beta)/log(N)``.
 
     Examples
     --------
     >>> import richness
     >>> records = richness.datasets.simulated_survey().query("year == 2023")
-    >>> found = records.shared(sample="plot").beta(between="site", order=1)
+    >>> found = records.shared(sample="plot").beta(between="site", order=1, weights="equal")
     >>> found[["observed", "estimate"]].round(2)
                     observed  estimate
     order measure
-    1     gamma        46.12     44.60
-          alpha        24.77     24.77
-          beta          1.86      1.80
-          sorensen      0.57      0.54
-          jaccard       0.57      0.54
+    1     gamma        40.97     36.78
+          alpha        24.15     22.36
+          beta          1.70      1.65
+          sorensen      0.48      0.45
+          jaccard       0.48      0.45
     """
     comparison = options.comparison(community)
     if options.pairs is None:
@@ -103,7 +110,13 @@ def run(community: Community, options: Options) -> Any:
     if options.interval is None and options.n_boot:
         community.warn_of_unused_samples()
     sets = partition.Partition(
-        community.assemblages, members, set_of_member, n_sets, options.engine
+        community.assemblages,
+        members,
+        set_of_member,
+        n_sets,
+        options.engine,
+        options.weights,
+        comparison.groups,
     )
     of_pairs = options.pairs is not None
     by_measure = partition.beta(
@@ -135,6 +148,15 @@ def paragraph(text: Paragraph, options: Options) -> None:
         "Diversity was partitioned into alpha, beta and gamma at an equal sample "
         f"coverage{text.coverage(options.coverage)} {text.cite('Chao et al. 2023')}."
     )
+    if options.weights == "equal":
+        text.add(
+            "Assemblages were given equal weights, by taking the frequency counts that are "
+            f"expected if those compared are thinned to the same number of "
+            f"{options.effort(text.answer.community.data)}. That step is the package's own, and "
+            "has not been peer-reviewed."
+        )
+    else:
+        text.add("Assemblages were weighted by their counts.")
     text.add_pairs(options, options.pairs)
     text.add_intervals_of_diversity()
 
@@ -151,12 +173,23 @@ ANALYSIS = Analysis(
     measures=MEASURES,
     plots=("estimates", "profile", "pairs"),
     example="--between site --sample plot --pairs all",
+    settings={
+        "weights": one_of(
+            "of the assemblages; equal allows for unequal effort",
+            "counts",
+            "equal",
+            control=Control(
+                "Weights",
+                choices={"counts": "By their counts", "equal": "Equal, whatever the effort"},
+            ),
+        )
+    },
     views=(
         View(
             question="shared",
             label="Beta diversity of all",
             controls=("order", "coverage"),
-            more=("level", "interval"),
+            more=("weights", "level", "interval"),
             defaults={"coverage": COVERAGE},
             seconds=0.01,
             draws_measure="beta",
@@ -166,7 +199,7 @@ ANALYSIS = Analysis(
             name="beta pairs",
             label="Beta diversity of pairs",
             controls=("pairs", "order", "coverage"),
-            more=("level", "interval"),
+            more=("weights", "level", "interval"),
             defaults={
                 "pairs": PAIRS,
                 "order": fixed([1], "A heat map of pairs shows one order."),

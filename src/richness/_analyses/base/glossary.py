@@ -106,8 +106,12 @@ NOTES = {
     "taken_as_independent": "With fewer than three samples, records were taken as independent. "
     "If they come in clumps, the interval is too narrow.",
     "singletons_estimated": "The species seen once were replaced by an estimate of their number.",
-    "unequal_samples": "Beta diversity of incidence data needs equally many samples in each.",
+    "unequal_samples": "The numbers of samples differ, so beta diversity of incidence data needs "
+    "equal weights.",
     "some_left_out": "Empty and tiny assemblages take no part.",
+    "unequal_effort": "The totals are so unequal that this alone makes the assemblages look "
+    "different. If that comes from effort, use equal weights.",
+    "alpha_above_gamma": "Alpha came out above gamma, as it can by chance, so beta is given as 1.",
 }
 
 # Where the shared species are what is estimated, some names are about those alone.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,25 +13,32 @@ from richness._base.problems import first_few, refusal, warn
 from richness._base.progress import tracked
 from richness._counts.arrays import Array, blocks_by_cost, sparse_rows
 from richness._counts.tally import Assemblages
-from richness.estimators._beta import variances
+from richness.estimators._beta import imbalance, variances
+from richness.estimators._beta.count_weights import CountedSets
+from richness.estimators._beta.equal_weights import EqualSets
 from richness.estimators._beta.sets import Sets
 from richness.estimators._curves import equal_coverage, jackknife
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.inputs import CurveInputs
-from richness.estimators._engine.notes import Note, flags, has_flag
+from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags, has_flag
 from richness.estimators._engine.options import CurveOptions
 from richness.estimators._engine.uncertainty import t_quantile
+
+Weights: TypeAlias = Literal["counts", "equal"]
 
 MEASURES = ("gamma", "alpha", "beta", "sorensen", "jaccard")
 _GAMMA, _ALPHA, _BETA = range(3)
 """Their positions in a stack of the three."""
+_LEAST_DEFICIT = 1e-12
+"""A curve with singletons never reaches a deficit of 0, and is followed this far."""
 
 
 class Beta(NamedTuple):
     """One measure of a partition. After the leading shape comes an axis of orders."""
 
     observed: Array
-    """The measure of the counts as they are."""
+    """The measure of the counts as they are. With equal weights, each assemblage's are divided by
+    its number of individuals or samples."""
     estimate: Array
     """The measure at the common coverage, or NaN where `note` says why not."""
     se: Array
@@ -49,6 +56,11 @@ class Beta(NamedTuple):
 def check_interval(options: CurveOptions) -> None:
     if options.interval == "bootstrap":
         raise ValueError('beta has no bootstrap: interval must be "analytic" or "samples".')
+
+
+def check_weights(weights: object) -> None:
+    if not isinstance(weights, str) or weights not in ("counts", "equal"):
+        raise ValueError(f'weights must be "counts" or "equal", not {weights!r}.')
 
 
 class _Diversities(NamedTuple):
@@ -74,14 +86,18 @@ class Partition:
     count: int
     """The number of sets."""
     options: CurveOptions
+    weights: Weights
+    groups: Array
+    """The group of each of the `assemblages`. A set is a group, or a pair within one."""
 
     def __post_init__(self) -> None:
         given = self.assemblages
-        if given.data == "incidence" and given.samples is None:
+        matches_samples = given.data == "incidence" and self.weights == "counts"
+        if matches_samples and given.samples is None:
             raise refusal(
                 "For incidence data beta needs the samples themselves, since it lays those of the "
                 "assemblages on top of each other.\nGive the records with {sample}, or use "
-                "similarity() or turnover(), which take frequencies."
+                "{weights:equal}, similarity() or turnover(), which take frequencies."
             )
         self.inputs = CurveInputs(given, self.options)
         self.assemblages = replace(
@@ -100,7 +116,7 @@ class Partition:
         self.members, self.owners = self.members[kept], self.owners[kept]
         n = self.inputs.n[self.members]
         differs_from_first = n != n[np.searchsorted(self.owners, self.owners)]
-        is_unequal = (self._sum_by_set(differs_from_first) > 0) & (given.data == "incidence")
+        is_unequal = (self._sum_by_set(differs_from_first) > 0) & matches_samples
         self.is_usable = ~has_too_few & ~is_unequal
         self.uses_samples = self._sum_by_set(~self.inputs.uses_samples[self.members]) == 0
         """Whether a set's standard errors come from the samples, as all its members' must."""
@@ -133,20 +149,41 @@ class Partition:
             n_cells = np.bincount(
                 samples.owners, np.diff(samples.counts.indptr), len(self.inputs.n)
             )
+        weighted = EqualSets if self.weights == "equal" else CountedSets
         cost = self._sum_by_set(n_cells[self.members])[wanted] + 100
         for block in tracked(blocks_by_cost(cost, 2**17), len(wanted), "Partitions"):
             rows = wanted[block]
             block_members = members[starts[block.start] : starts[block.stop]]
             owners = np.arange(len(rows)).repeat(self.sizes[rows])
-            yield rows, Sets(self.assemblages, block_members, owners)
+            yield rows, weighted(self.assemblages, block_members, owners)
 
     def largest_joint_deficit(self) -> float:
         """1 − the lowest coverage among the sets' joint assemblages."""
         deficits = (
-            Accumulation.of(sets.joint, sets.n).deficit.max()
+            Accumulation.of(sets.joint, sets.n[1]).deficit.max()
             for _, sets in self._blocks(self.is_usable)
         )
         return float(max(deficits, default=0))
+
+    def largest_single_deficit(self) -> tuple[float, int]:
+        """1 − the lowest coverage of a single assemblage, and the assemblage that is the cause.
+
+        With equal weights, each is first thinned to the size of the smallest in its group.
+        """
+        inputs = self.inputs
+        sizes = inputs.n.astype(float)
+        if self.weights == "equal":
+            smallest = np.full(self.groups.max() + 1, np.inf)
+            np.minimum.at(smallest, self.groups[inputs.has_curve], sizes[inputs.has_curve])
+            sizes = smallest[self.groups]
+        deficit = np.zeros(len(sizes))
+        for rows, curves in inputs.blocks(1):
+            deficit[rows] = curves.at(sizes[rows, None], []).deficit[:, 0]
+        least_complete = int(deficit.argmax())
+        if sizes[least_complete] == inputs.n[least_complete]:
+            return float(deficit.max()), least_complete
+        is_cause = (self.groups == self.groups[least_complete]) & (inputs.n == sizes)
+        return float(deficit.max()), int(is_cause.argmax())
 
     def diversities(
         self, orders: Sequence[float], deficit: float, is_asymptote: bool
@@ -157,37 +194,55 @@ class Partition:
         is_far = np.zeros(self.count, bool)
         for uses_samples in (False, True):
             for rows, sets in self._blocks(self.is_usable & (self.uses_samples == uses_samples)):
-                target = np.full(len(rows), deficit)
+                observed[:_BETA, :, rows] = np.stack([sets.observed(q) for q in orders], axis=1)
                 combined = []
-                for measure, spectrum in zip((_GAMMA, _ALPHA), sets.spectra, strict=True):
-                    curves = Accumulation.of(spectrum, sets.n)
+                for spectrum, n in zip((sets.pooled, sets.joint), sets.n, strict=True):
+                    curves = Accumulation.of(spectrum, n)
+                    target = np.maximum(deficit, np.fmin(curves.deficit[:, 0], _LEAST_DEFICIT))
                     m, values, statistic = equal_coverage.solve(
                         curves, target, orders, is_asymptote
                     )
-                    combined.append(variances.Diversity(spectrum, statistic, values.diversity))
-                    observed[measure][:, rows] = [curves.observed(order)[:, 0] for order in orders]
-                    estimate[measure][:, rows] = values.diversity[..., 0]
+                    diversity = values.diversity[..., 0]
+                    combined.append(variances.Diversity(spectrum, n, statistic, diversity))
                     is_far[rows] |= (m > 2 * curves.n)[:, 0]
                     note[rows] |= flags(
                         {
                             Note.COVERAGE_PASSED: equal_coverage.is_passed(m, values, target),
-                            Note.NO_SINGLETONS: ((curves.f1 == 0) & (m >= curves.n))[:, 0],
+                            Note.NO_SINGLETONS: ((curves.f1 < 0.5) & (m >= curves.n))[:, 0],
                         }
                     )
+                pooled, joint = combined
+                estimate[:_BETA, :, rows] = pooled.estimate, joint.estimate
+                # The last of the curves are those of the joint assemblages.
+                is_thinned = np.minimum.reduceat(sets.share_kept, sets.starts) < 0.5
+                is_low = 1 - curves.deficit[:, 0] < LOW_COVERAGE
+                note[rows] |= flags({Note.LOW_COVERAGE: is_thinned & is_low})
                 if self.options.n_boot:
                     n_samples = self.fewest_samples[rows] if uses_samples else None
-                    pooled, joint = combined
                     variance[..., rows] = _variances(sets, pooled, joint, n_samples)
         for stack in (observed, estimate):
             stack[_ALPHA] /= self.sizes  # So far it was the diversity of the joint assemblage.
             stack[_BETA] = (stack[_GAMMA] / stack[_ALPHA]).clip(1, np.maximum(self.sizes, 1))
+        estimate[:, np.isnan(estimate[_BETA])] = np.nan
         note = note | flags(
             {
                 Note.FAR_EXTRAPOLATION: is_far & (np.array(orders)[:, None] < 1),
                 Note.TOO_SMALL: self.is_usable & np.isnan(estimate[_BETA]),
+                Note.UNEQUAL_EFFORT: self._has_unequal_effort(orders),
             }
         )
         return _Diversities(observed, estimate, variance, note)
+
+    def _has_unequal_effort(self, orders: Sequence[float]) -> Array | bool:
+        if self.weights == "equal" or self.assemblages.data == "incidence":
+            return False
+        totals = self.inputs.n[self.members]
+        return imbalance.weights_matter(totals, self.owners, self.count, orders)
+
+    def tiny_members(self, is_wanted: Array) -> Array:
+        """The members of the wanted sets that are far smaller than is usual in their group."""
+        tiny = imbalance.tiny(np.flatnonzero(self.inputs.has_curve), self.inputs.n, self.groups)
+        return tiny[np.isin(tiny, self.members[is_wanted[self.owners]])]
 
 
 def _variances(
@@ -221,15 +276,16 @@ def beta(
     if coverage is not None:
         deficit = 1 - coverage
     elif of_pairs and partition.count:
-        target = equal_coverage.choose_target(partition.inputs, None, size_factor=1)
-        assert target.set_by is not None
-        deficit, set_by = target.deficit[0], name_member(int(target.set_by[0]))
+        deficit, cause = partition.largest_single_deficit()
+        set_by = name_member(cause)
     else:
         deficit = partition.largest_joint_deficit()
     observed, estimate, variance, note = partition.diversities(
         orders, deficit, is_asymptote=coverage == 1
     )
     _warn_of_unequal_samples(note[0], name)
+    _warn_of_unequal_effort(partition, note, name, name_member)
+    _warn_of_thinning(partition, note[0], name_member)
     _warn_of_low_coverage(partition.inputs, note[0], deficit, set_by, name)
 
     N = partition.sizes
@@ -239,9 +295,12 @@ def beta(
     for limit in (lower, upper):
         limit[_BETA] = limit[_BETA].clip(1, np.maximum(N, 1))
     reached = np.where(np.isnan(estimate[_BETA]), np.nan, 1 - deficit)
+    is_above = estimate[_ALPHA] > estimate[_GAMMA] * (1 + 1e-9)
+    of_diversities = note | flags({Note.ALPHA_ABOVE_GAMMA: is_above})
+    notes = of_diversities, of_diversities, note
     results = {
         MEASURES[i]: Beta(
-            observed[i].T, estimate[i].T, se[i].T, lower[i].T, upper[i].T, reached.T, note.T
+            observed[i].T, estimate[i].T, se[i].T, lower[i].T, upper[i].T, reached.T, notes[i].T
         )
         for i in (_GAMMA, _ALPHA, _BETA)
     }
@@ -274,11 +333,51 @@ def _names_with(flag: Note, note: Array, name: Callable[[int], str]) -> str:
     return first_few((name(int(row)) for row in rows), len(rows))
 
 
+def _sized_names(partition: Partition, rows: Array, name_member: Callable[[int], str]) -> str:
+    """The names of the first few of some assemblages, each with its size."""
+    n = partition.inputs.n
+    return first_few((f"{name_member(int(row))} (n = {n[row]:,})" for row in rows), len(rows))
+
+
 def _warn_of_unequal_samples(note: Array, name: Callable[[int], str]) -> None:
     if unequal := _names_with(Note.UNEQUAL_SAMPLES, note, name):
         warn(
-            f"The assemblages have unequal numbers of samples in {unequal}, so there is no beta "
-            "of incidence data. Keep equally many of each, or use similarity() or turnover()."
+            say(
+                "The assemblages have unequal numbers of samples in {}, so their samples can't be "
+                "matched and beta is NaN. Use {weights:equal}, which needs no matching.",
+                unequal,
+            )
+        )
+
+
+def _warn_of_unequal_effort(
+    partition: Partition, note: Array, name: Callable[[int], str], name_member: Callable[[int], str]
+) -> None:
+    of_any_order = np.bitwise_or.reduce(note)
+    unequal = _names_with(Note.UNEQUAL_EFFORT, of_any_order, name)
+    if not unequal:
+        return
+    tiny = partition.tiny_members(has_flag(of_any_order, Note.UNEQUAL_EFFORT))
+    smallest = ""
+    if len(tiny):
+        smallest = f" Far smaller than the rest: {_sized_names(partition, tiny, name_member)}."
+    warn(
+        say(
+            "The assemblages have unequal totals in {}. They weigh by their counts, so this alone "
+            "makes them look different.{} If the totals reflect effort, use {weights:equal}.",
+            unequal,
+            smallest,
+        )
+    )
+
+
+def _warn_of_thinning(partition: Partition, note: Array, name_member: Callable[[int], str]) -> None:
+    tiny = partition.tiny_members(has_flag(note, Note.LOW_COVERAGE))
+    if len(tiny):
+        warn(
+            "Equal weights thin each assemblage to the size of the smallest that it is compared "
+            "with, which here leaves a low coverage and can hide differences. Consider leaving "
+            f"out {_sized_names(partition, tiny, name_member)}."
         )
 
 

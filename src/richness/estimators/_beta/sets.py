@@ -2,27 +2,45 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from richness._counts.arrays import Array, Data, Sparse, sparse_rows, stored_rows
-from richness._counts.records import pool_records
+from richness._counts.arrays import Array, Data, Sparse, sparse_rows
 from richness._counts.samples import SampleCounts
 from richness._counts.spectrum import Spectrum
 from richness._counts.tally import Assemblages
 
 
+class WithoutSamples(NamedTuple):
+    """What becomes of the sets without each of their samples. Each field has a row for each."""
+
+    changes: tuple[Sparse, Sparse]
+    """Samples × counts: the changes in the pooled and in the joint frequency counts."""
+    owners: Array
+    """The sample's set."""
+    strata: Array
+    """The group of samples that it is compared with."""
+    weights: Array
+    """How many samples the row stands for."""
+    n_lost: Array
+    """By how much the sizes of the pooled and the joint assemblage fall."""
+    share: Array
+    """The sample's share of its set's weight."""
+    scale: Array
+    """What the change in a diversity's logarithm is multiplied by."""
+
+
 @dataclass(frozen=True)
-class Sets:
-    """Sets of assemblages, which are called their members.
+class Sets(ABC):
+    """Sets of assemblages, which are called their members. A subclass says how those are weighted.
 
     The pooled assemblage adds up each species' counts over the members. The joint assemblage
-    treats each species in each member as a separate species.
-
-    For incidence data all members of a set have equally many samples, and those are matched across
-    the members. A pooled sample holds the species that any of its matched samples holds.
+    treats each species in each member as a separate species. Where something is given for both,
+    the pooled one comes first.
     """
 
     assemblages: Assemblages
@@ -41,36 +59,20 @@ class Sets:
         return np.bincount(self.owners)
 
     @cached_property
+    def starts(self) -> Array:
+        """The position of each set's first member."""
+        return np.asarray(np.cumsum(self.sizes) - self.sizes)
+
+    @cached_property
+    def member_n(self) -> Array:
+        """Each member's individuals or, for incidence data, its samples."""
+        given = self.assemblages
+        return (given.total if given.units is None else given.units)[self.members].astype(np.int64)
+
+    @cached_property
     def member_totals(self) -> Sparse:
         """Members × species."""
         return sparse_rows(self.assemblages.totals, self.members)
-
-    @cached_property
-    def n(self) -> Array:
-        """Each set's individuals in all, or the number of samples that each of its members has."""
-        if self.assemblages.units is None:
-            return np.bincount(self.owners, self.assemblages.total[self.members]).astype(np.int64)
-        return np.asarray(self.assemblages.units[self.members[np.cumsum(self.sizes) - 1]])
-
-    @cached_property
-    def pooled(self) -> Sparse:
-        """Sets × species."""
-        if self.data == "incidence":
-            pooled_samples, _ = self.samples
-            return pooled_samples.totals(len(self.n))
-        totals = self.member_totals
-        shape = len(self.n), totals.shape[1]
-        return pool_records(self.owners[stored_rows(totals)], totals.indices, totals.data, shape)
-
-    @cached_property
-    def joint(self) -> Spectrum:
-        each = self.assemblages.spectrum[self.members]
-        return Spectrum.joining(self.owners[each.rows], each.counts, each.species, len(self.n))
-
-    @property
-    def spectra(self) -> tuple[Spectrum, Spectrum]:
-        """The spectra of the pooled and of the joint assemblages."""
-        return Spectrum.of(self.pooled), self.joint
 
     @cached_property
     def member_samples(self) -> SampleCounts:
@@ -78,60 +80,42 @@ class Sets:
         assert self.assemblages.samples is not None
         return self.assemblages.samples[self.members]
 
-    @cached_property
-    def samples(self) -> tuple[SampleCounts, SampleCounts]:
-        """The samples of the pooled and of the joint assemblages, which have the same rows."""
-        given = self.member_samples
-        sets = self.owners[given.owners]
-        if self.data == "incidence":  # Matched samples become one row.
-            _, match = np.unique(self._match_samples(), return_inverse=True)
-            _, first, row_of_sample = np.unique(
-                sets * len(match) + match, return_index=True, return_inverse=True
-            )
-            sets = sets[first]
-        else:
-            row_of_sample = np.arange(len(sets))
+    @property
+    def width(self) -> int:
+        """A number above any count, for the columns of a matrix of frequency counts."""
+        return int(self.n[0].max()) + 1
 
-        sample, species = stored_rows(given.counts), given.counts.indices
-        n_species = given.counts.shape[1]
-        distinct, joint_species = np.unique(
-            given.owners[sample] * n_species + species, return_inverse=True
-        )
+    @property
+    @abstractmethod
+    def n(self) -> tuple[Array, Array]:
+        """The sizes of the pooled and of the joint assemblages."""
 
-        def add_up(columns: Array, width: int) -> SampleCounts:
-            shape = len(sets), width
-            counts = pool_records(row_of_sample[sample], columns, given.counts.data, shape)
-            return SampleCounts(counts, owners=sets, places=sets)  # The places are never read.
+    @property
+    @abstractmethod
+    def pooled(self) -> Spectrum:
+        """The spectrum of each set's pooled assemblage."""
 
-        pooled, joint = add_up(species, n_species), add_up(joint_species, len(distinct))
-        if self.data == "incidence":
-            pooled = pooled.as_detections()
-        return pooled, joint
+    @property
+    @abstractmethod
+    def joint(self) -> Spectrum:
+        """The spectrum of each set's joint assemblage."""
 
-    def _match_samples(self) -> Array:
-        """A code for each member's sample, which is the same for the matched samples of a set.
+    @property
+    @abstractmethod
+    def share_kept(self) -> Array:
+        """The share of each member's individuals or samples that those two hold."""
 
-        Each set takes the first of these rules that gives it no more codes than it has samples:
+    @abstractmethod
+    def observed(self, order: float) -> tuple[Array, Array]:
+        """The observed diversities of the pooled and of the joint assemblages."""
 
-        1. Match samples by their labels.
-        2. Match those by their labels that several members have, and the others in their order.
-        3. Match all in their order. This is also the rule if the members share no label.
+    @abstractmethod
+    def effects(self, of_pooled: Array, of_joint: Array) -> tuple[Array, Array]:
+        """The effects of one record, for each cell of `member_totals`.
+
+        They are given for each entry of the `pooled` and of the `joint` spectrum.
         """
-        members = self.member_samples.owners
-        labels, ranks = self.member_samples.places.T
-        sets = self.owners[members]
-        # A complex number holds a set and a label, so that `unique` finds the distinct pairs.
-        _, pair, n_uses = np.unique(sets + 1j * labels, return_inverse=True, return_counts=True)
-        is_unshared = n_uses[pair] == 1
-        unshared_before = np.cumsum(is_unshared) - is_unshared
-        unshared_rank = unshared_before - unshared_before[np.searchsorted(members, members)]
-        by_label_or_order = np.where(is_unshared, -1 - unshared_rank, labels)
-        shares_labels = np.bincount(sets, ~is_unshared)[sets] > 0
 
-        def is_usable(codes: Array) -> Array:
-            set_of_code = np.unique(sets + 1j * codes).real.astype(np.intp)
-            n_codes = np.bincount(set_of_code, minlength=len(self.n))
-            return np.asarray(shares_labels & (n_codes <= self.n)[sets])
-
-        rules = [is_usable(labels), is_usable(by_label_or_order)]
-        return np.asarray(np.select(rules, [labels, by_label_or_order], ranks))
+    @abstractmethod
+    def without_samples(self) -> WithoutSamples:
+        """For the jackknife."""

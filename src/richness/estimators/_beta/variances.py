@@ -7,21 +7,29 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from richness._counts.arrays import Array, stored_rows
+from richness._counts.arrays import Array, Data, Sparse, blocks_by_cost, stored_rows
 from richness._counts.spectrum import Spectrum
-from richness.estimators._beta.sets import Sets
+from richness.estimators._beta.frequencies import as_matrix, as_spectrum
+from richness.estimators._beta.sets import Sets, WithoutSamples
 from richness.estimators._curves import analytic, jackknife
-from richness.estimators._curves.accumulation import Statistic
+from richness.estimators._curves.accumulation import Accumulation, Statistic
 from richness.estimators._curves.analytic import Variance
+from richness.estimators._curves.replicates import Replicates
+from richness.estimators._engine.algebra import COMPLEX_STEP
+
+_SMALL_SHARE = 0.0099
+"""A sample with less than this share of its set changes a diversity so little that the first order
+gives the change. So at most about 100 samples of a set need its curves to be computed again."""
 
 
 class Diversity(NamedTuple):
     """The diversity of the sets' pooled assemblages, or of their joint assemblages."""
 
     spectrum: Spectrum
+    n: Array
     statistic: Statistic
     estimate: Array
-    """Orders × sets × 1."""
+    """Orders × sets."""
 
 
 def independent(sets: Sets, pooled: Diversity, joint: Diversity) -> Variance:
@@ -30,45 +38,43 @@ def independent(sets: Sets, pooled: Diversity, joint: Diversity) -> Variance:
     Each field is a stack of gamma, alpha and beta, which are each orders × sets. One individual or
     detection changes gamma and alpha together, so its effect on log beta is the difference.
     """
-    totals = sets.member_totals
-    members, x = stored_rows(totals), totals.data.astype(np.int64)
-    owners = sets.owners[members]
-    gamma = _effects(sets, pooled, owners, np.ravel(sets.pooled[owners, totals.indices]))
-    alpha = _effects(sets, joint, owners, x)
-    changes = np.hstack([gamma.changes, alpha.changes, gamma.changes - alpha.changes])
+    members, x = stored_rows(sets.member_totals), sets.member_totals.data
+    gamma, alpha = _effects(pooled, sets.data), _effects(joint, sets.data)
+    on_gamma, on_alpha = sets.effects(gamma.changes, alpha.changes)
+    changes = np.hstack([on_gamma, on_alpha, on_gamma - on_alpha])
     sum_over_records = scipy.sparse.csr_array((x.astype(float), (members, np.arange(len(x)))))
+    n = sets.member_n
     if sets.data == "abundance":  # Each member's total is fixed, so its changes are centred.
-        means = (sum_over_records @ changes) / sum_over_records.sum(axis=1)[:, None]
+        means = (sum_over_records @ changes) / n[:, None]
         terms = (changes - means[members]) ** 2
     else:
-        terms = changes**2 * ((sets.n[owners] - x) / (sets.n[owners] - 1))[:, None]
-    uncorrected = _sum_by_set(sets, (sum_over_records @ terms).T).reshape(3, -1, len(sets.n))
-    correction = _with_smaller_for_beta(gamma.correction, alpha.correction)
+        terms = changes**2 * ((n[members] - x) / (n[members] - 1))[:, None]
+    by_member = (sum_over_records @ terms).T.reshape(3, -1, len(n))
+    # Thinning smooths the effects of a member's rare species, so they need less correction.
+    correction = _with_smaller_for_beta(gamma.correction, alpha.correction)[..., sets.owners]
+    corrected = by_member * (1 + (correction - 1) * sets.share_kept)
     minimum = _with_smaller_for_beta(gamma.minimum, alpha.minimum)
     return Variance(
-        value=np.maximum(uncorrected * correction, minimum),
-        jackknife=np.maximum(uncorrected, minimum),
+        value=np.maximum(np.add.reduceat(corrected, sets.starts, axis=-1), minimum),
+        jackknife=np.maximum(np.add.reduceat(by_member, sets.starts, axis=-1), minimum),
         minimum=minimum,
     )
 
 
 class _Effects(NamedTuple):
     changes: Array
-    """Members' species × orders: the effect of one individual or detection on the logarithm."""
+    """The spectrum's entries × orders: the effect of one record on the logarithm."""
     correction: Array
     """Orders × sets: the factor that corrects the jackknife variance for rare species."""
     minimum: Array
     """Orders × sets: the lower bound on the variance of the logarithm."""
 
 
-def _effects(sets: Sets, diversity: Diversity, owners: Array, counts: Array) -> _Effects:
-    """For species that have these `counts` in the combined assemblages of the sets `owners`."""
-    variance, differences = analytic.influence(
-        diversity.spectrum, sets.n, sets.data, diversity.statistic
-    )
-    estimate = diversity.estimate[..., 0]
+def _effects(diversity: Diversity, data: Data) -> _Effects:
+    spectrum, n, statistic, estimate = diversity
+    variance, differences = analytic.influence(spectrum, n, data, statistic)
     return _Effects(
-        changes=differences[diversity.spectrum.find(owners, counts)] / estimate.T[owners],
+        changes=differences / estimate.T[spectrum.rows],
         correction=np.nan_to_num(variance.value / variance.jackknife, nan=1)[..., 0],
         minimum=variance.minimum[..., 0] / estimate**2,
     )
@@ -79,26 +85,62 @@ def _with_smaller_for_beta(gamma: Array, alpha: Array) -> Array:
 
 
 def between_samples(sets: Sets, pooled: Diversity, joint: Diversity) -> Array:
-    """The jackknife variances over samples, as a stack of gamma, alpha and beta.
+    """The jackknife variances over samples, as a stack of gamma, alpha and beta."""
+    without = sets.without_samples()
+    gamma = _log_changes(pooled, without.changes[0], without, sets.data)
+    alpha = _log_changes(joint, without.changes[1], without, sets.data)
+    changes = np.stack([gamma, alpha, gamma - alpha], axis=1) * without.scale[:, None, None]
+    by_stratum = jackknife.variance(changes, without.weights, without.strata).swapaxes(1, 2)
+    set_of_stratum = np.empty(by_stratum.shape[-1], np.intp)
+    set_of_stratum[without.strata] = without.owners
+    starts = np.searchsorted(set_of_stratum, np.arange(len(sets.sizes)))
+    return np.add.reduceat(by_stratum, starts, axis=-1)
 
-    For abundance data each member is a stratum. For incidence data the matched samples of all
-    members are left out together.
+
+def _log_changes(
+    diversity: Diversity, changes: Sparse, without: WithoutSamples, data: Data
+) -> Array:
+    """Samples × orders: how the logarithm of a diversity changes without each sample."""
+    spectrum, n, statistic, estimate = diversity
+    result = np.empty((len(without.owners), len(estimate)))
+    is_small = without.share < _SMALL_SHARE
+    small, large = np.flatnonzero(is_small), np.flatnonzero(~is_small)
+    if len(small):
+        sets = without.owners[small]
+        result[small] = _first_order(diversity, changes[small], sets, data) / estimate.T[sets]
+
+    frequencies = as_matrix(spectrum, changes.shape[1])
+    cost = np.diff(frequencies.indptr)[without.owners] + np.diff(changes.indptr) + 10
+    for block in blocks_by_cost(cost[large], 2**18):
+        rows = large[block]
+        sets = without.owners[rows]
+        left = as_spectrum(frequencies[sets] + changes[rows])
+        values = statistic(Accumulation.of(left, n[sets] - without.n_lost[rows]), sets)
+        result[rows] = np.log(values[..., 0] / estimate[:, sets]).T
+    return result
+
+
+def _first_order(diversity: Diversity, changes: Sparse, sets: Array, data: Data) -> Array:
+    """Rows × orders: the change in a diversity, as each change in a frequency count × its slope.
+
+    For incidence data, the loss of one sample adds the same to all rows of a set, and is left out.
     """
-    logs = []
-    for diversity, samples in zip((pooled, joint), sets.samples, strict=True):
-        left_out = jackknife.samples_to_leave_out(samples, sets.n, sets.data)
-        changes = jackknife.log_changes(
-            diversity.spectrum, sets.n, sets.data, left_out, diversity.statistic, diversity.estimate
-        )
-        logs.append(changes[..., 0])
-    gamma, alpha = logs
-    changes = np.stack([gamma, alpha, gamma - alpha], axis=1)
-    # The pooled and the joint samples have the same weights and owners.
-    if sets.data == "incidence":
-        return jackknife.variance(changes, left_out.weights, left_out.owners).swapaxes(1, 2)
-    by_member = jackknife.variance(changes, left_out.weights, sets.member_samples.owners)
-    return _sum_by_set(sets, by_member.swapaxes(1, 2))
-
-
-def _sum_by_set(sets: Sets, by_member: Array) -> Array:
-    return np.add.reduceat(by_member, np.cumsum(sets.sizes) - sets.sizes, axis=-1)
+    spectrum, n, statistic, _ = diversity
+    moved = as_spectrum(changes)
+    above_1 = spectrum.counts > 1
+    replicates, cells = Replicates.perturbed(
+        spectrum,
+        np.append(sets[moved.rows], spectrum.rows[above_1]),
+        np.append(moved.counts, spectrum.counts[above_1] - 1),
+    )
+    perturbed = statistic(Accumulation(replicates, n), np.arange(len(n)))
+    slopes = perturbed[..., 0].T.imag / COMPLEX_STEP
+    owners, counts = replicates.cell_assemblage, replicates.cell_count
+    if data == "abundance":  # The size falls too, which cancels the mean effect of an individual.
+        effects = slopes[cells] - np.where(above_1[:, None], slopes[cells - 1], 0)
+        shares = spectrum.species * spectrum.counts / n[spectrum.rows]
+        starts = np.searchsorted(spectrum.rows, np.arange(len(n)))
+        slopes -= np.add.reduceat(shares[:, None] * effects, starts)[owners] * counts[:, None]
+    at = np.searchsorted(owners + 1j * counts, sets[moved.rows] + 1j * moved.counts)
+    entries = moved.species, (moved.rows, at)
+    return np.asarray(scipy.sparse.csr_array(entries, (len(sets), len(slopes))) @ slopes)

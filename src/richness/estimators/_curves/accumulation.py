@@ -53,7 +53,8 @@ class Accumulation:
         self.f1 = replicates.sum(x == 1)
         f2 = replicates.sum(x == 2)
         # Without doubletons, the bias-corrected form has f1 − 1 and f2 + 1 in place of f1 and f2.
-        shift = np.where(is_zero(f2), 1, 0)
+        # An expected number of doubletons between 0 and 1 takes a form between the two.
+        shift = np.maximum(1 - f2.real, 0)
         self.odds = (self.n - 1) * positive(self.f1 - shift) / (2 * (f2 + shift))
         """A/(1 − A)."""
         self.f0 = self.odds * self.f1 / self.n

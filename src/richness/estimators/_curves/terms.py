@@ -93,7 +93,7 @@ def mean_weight(x: Array, m: Array, n: Array, scale: Array, order: float) -> Arr
         for block in blocks(len(of_this_width), width, 2**16):
             at = of_this_width[block]
             j = first[at] + np.arange(width)[:, None]
-            chances = _relative_chances(x[at], m[at], n[at], j)
+            chances = relative_chances(x[at], m[at], n[at], j)
             if order == 1:  # Looking the logarithms up in a table is quicker.
                 weights = weight(np.arange(j[-1].max() + 1), 1, scale)[j.astype(np.intp)]
             else:
@@ -114,7 +114,7 @@ def _expanded_weight(
     return np.asarray(at_mean + at_mean * (order - 1) * correction)
 
 
-def _relative_chances(x: Array, m: Array, n: Array, j: Array) -> Array:
+def relative_chances(x: Array, m: Array, n: Array, j: Array) -> Array:
     """P(J = j) for consecutive values along the first axis, divided by that of the first."""
     ratios = np.ones(j.shape)
     later = j[1:]

@@ -58,9 +58,15 @@ class Note(enum.IntFlag):
     SINGLETONS_ESTIMATED = 4096
     """The singletons were replaced by an estimate from the species seen two to four times."""
     UNEQUAL_SAMPLES = 8192
-    """Incidence data have a `beta` only where the assemblages have equally many samples."""
+    """The assemblages have unequal numbers of samples, so their incidence data have a `beta` only
+    with ``weights="equal"``."""
     SOME_LEFT_OUT = 16384
     """Some of the group's assemblages are empty or too small, and take no part."""
+    UNEQUAL_EFFORT = 32768
+    """The assemblages' totals are so unequal that this alone raises `beta`, which weighs them by
+    their counts. ``weights="equal"`` does not."""
+    ALPHA_ABOVE_GAMMA = 2097152
+    """Alpha and gamma are estimated separately, and alpha came out higher. Beta is given as 1."""
 
     def __str__(self) -> str:
         return ";".join(str(note.name).lower() for note in self)

@@ -463,6 +463,7 @@ def beta(
     *,
     order: Orders = (0, 1, 2),
     coverage: float | None = None,
+    weights: partition.Weights = "counts",
     level: float = 0.95,
     n_boot: int = 200,
 ) -> dict[str, Beta]:
@@ -494,6 +495,10 @@ def beta(
     coverage
         The coverage to partition at. 1 gives the limits. By default the lowest that any group
         of assemblages has.
+    weights
+        ``"counts"`` weighs each assemblage by its total, as published, so that unequal effort
+        counts as a difference. ``"equal"`` takes what is expected if each is thinned to the
+        size of the smallest that it is compared with.
     level
         The interval's confidence level.
     n_boot
@@ -505,7 +510,8 @@ def beta(
         One measure of a partition. After the leading shape comes an axis of orders. The keys
         are `gamma`, `alpha`, `beta`, `sorensen` and `jaccard`.
 
-        - ``observed``: The measure of the counts as they are.
+        - ``observed``: The measure of the counts as they are. With equal weights, each
+          assemblage's are divided by its number of individuals or samples.
         - ``estimate``: The measure at the common coverage, or NaN where `note` says why not.
         - ``se``: The estimate's standard error.
         - ``lower``: The interval's lower limit.
@@ -529,11 +535,14 @@ def beta(
     """
     options, orders = CurveOptions(level, "analytic", n_boot), check_orders(order)
     check_coverage(coverage)
+    partition.check_weights(weights)
     assemblages, shape = inputs.read(counts, None)
     if not shape.leading:
         raise TableError("beta needs several assemblages, along the last axis but one.")
     rows, groups, group_shape = _group_last_axis(shape)
-    sets = partition.Partition(assemblages, rows, groups, prod(group_shape.leading), options)
+    sets = partition.Partition(
+        assemblages, rows, groups, prod(group_shape.leading), options, weights, groups
+    )
     results = partition.beta(
         sets, orders, coverage, of_pairs=False, name=group_shape.name, name_member=shape.name
     )
