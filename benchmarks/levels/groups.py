@@ -1,6 +1,7 @@
 """Groups of sites and trends: `regress`, beside the tests that are usual.
 
 For speed all runs of a setting are fitted at once, by the functions that `regress` calls.
+Revisited sites are tested as with ``period=False``. ``benchmarks/trends`` has the default.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._curves.ratios import standardized
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveOptions
-from richness.estimators._regression import standard_errors
+from richness.estimators._regression.fit import Regression
 
 YEARS = 5
 
@@ -37,11 +38,8 @@ def p_values(
     response = by_assemblage(np.log(each.estimate))
     sampling_variance = by_assemblage(np.nan_to_num(each.variance))
     design = np.column_stack([np.ones(size), x])
-    coefficients = np.linalg.pinv(design) @ response
-    residuals = response - design @ coefficients
-    slope = np.array([[0.0, 1.0]])
-    found = standard_errors(design, residuals, sampling_variance, clusters, slope)
-    return found.test(coefficients[1:], 0.95).p.reshape(runs, -1)
+    fit = Regression(design, response, sampling_variance, clusters)
+    return fit.test(np.array([[0.0, 1.0]]), 0.95).p.reshape(runs, -1)
 
 
 class Design(NamedTuple):

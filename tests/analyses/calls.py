@@ -15,7 +15,9 @@ def name_of(analysis):
 def options_for(analysis):
     """Those that keep each site and year of `RECORDS` apart."""
     options = {name: value for name, value in _REQUIRED.items() if name in analysis.defaults}
-    if "between" in analysis.defaults:
+    if {"between", "formula"} <= set(analysis.defaults):
+        options |= {"formula": "C(year)", "between": "year"}
+    elif "between" in analysis.defaults:
         return options | {"by": "site", "between": "year"}
     if "cluster" in analysis.defaults:
         options["cluster"] = "site"

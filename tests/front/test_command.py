@@ -203,9 +203,9 @@ def test_every_method_of_the_accessors_has_a_record_and_every_note_its_words():
 def test_the_example_in_each_help_runs(run, name):
     habitats = {"forest": "dry", "marsh": "wet", "meadow": "dry"}
     table = RECORDS.assign(habitat=RECORDS["site"].map(habitats))
-    (richness.datasets.restoration() if name in ("regress", "fitted") else table).to_csv(
-        "survey.csv", index=False
-    )
+    if name in ("regress", "fitted", "anova", "contrasts"):
+        table = richness.datasets.restoration()
+    table.to_csv("survey.csv", index=False)
     example = next(
         line for line in run(f"{name} --help")[1].splitlines() if line.startswith("  richness")
     )

@@ -6,13 +6,15 @@ Edit those, and run it again.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from richness._accessors.base import Accessor, Result
 from richness._analyses import (
     accumulate,
+    anova,
     compare,
     completeness,
+    contrasts,
     curve,
     effort,
     estimate,
@@ -2214,14 +2216,16 @@ class RichnessMethods(Accessor[Result]):
         n: float | None = None,
         covariates: Given = None,
         cluster: Names = None,
+        period: Names = None,
         level: float = 0.95,
     ) -> Result:
         """Diversity at equal coverage against groups, gradients and time.
 
         It is least squares on the logarithm of each assemblage's diversity at equal coverage (Chao
         & Jost 2012), so ``exp(coefficient)`` is a ratio: to the first level, or for each unit.
-        Dates count in years. The standard errors are robust ones (Bell & McCaffrey 2002). It needs
-        the `regress` extra.
+        Dates count in years. The standard errors are robust ones (Bell & McCaffrey 2002). By a
+        method of our own, they also allow for good and bad periods that all sites share, and for
+        runs of those. It needs the `regress` extra.
 
         Parameters
         ----------
@@ -2245,7 +2249,12 @@ class RichnessMethods(Accessor[Result]):
             their keys.
         cluster
             What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
-            independent.
+            independent. Where there is a `period`, it is by default the other keys, with a warning.
+            ``False`` for none.
+        period
+            The times whose good and bad years, or seasons, all sites share. By default the keys of
+            `by` that are times. With ``False``, a trend is a statement about the surveyed times
+            alone.
         level
             The interval's confidence level.
 
@@ -2288,6 +2297,7 @@ class RichnessMethods(Accessor[Result]):
             n=n,
             covariates=covariates,
             cluster=cluster,
+            period=period,
             level=level,
         )
         return self._run(regress.ANALYSIS, options)
@@ -2302,6 +2312,7 @@ class RichnessMethods(Accessor[Result]):
         n: float | None = None,
         covariates: Given = None,
         cluster: Names = None,
+        period: Names = None,
         level: float = 0.95,
     ) -> Result:
         """Each assemblage's diversity beside what `regress` fits to it, for `plot.trend`.
@@ -2331,7 +2342,12 @@ class RichnessMethods(Accessor[Result]):
             their keys.
         cluster
             What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
-            independent.
+            independent. Where there is a `period`, it is by default the other keys, with a warning.
+            ``False`` for none.
+        period
+            The times whose good and bad years, or seasons, all sites share. By default the keys of
+            `by` that are times. With ``False``, a trend is a statement about the surveyed times
+            alone.
         level
             The interval's confidence level.
 
@@ -2373,9 +2389,206 @@ class RichnessMethods(Accessor[Result]):
             n=n,
             covariates=covariates,
             cluster=cluster,
+            period=period,
             level=level,
         )
         return self._run(fitted.ANALYSIS, options)
+
+    def anova(
+        self,
+        formula: str,
+        *,
+        by: By = None,
+        order: Orders = 0,
+        coverage: float | None = None,
+        n: float | None = None,
+        covariates: Given = None,
+        cluster: Names = None,
+        period: Names = None,
+        level: float = 0.95,
+    ) -> Result:
+        """One test for each term of `regress`, such as whether three habitats differ at all.
+
+        Each term is tested beside all others that don't contain it (type II). So a main effect is
+        an average over the assemblages, and no test depends on a reference level, or on where a
+        variable has its zero. The tests are robust F tests (Pustejovsky & Tipton 2018) of log
+        diversity at equal coverage (Chao & Jost 2012), with the errors of `regress`. It needs the
+        `regress` extra.
+
+        Parameters
+        ----------
+        formula
+            The right side of a model, such as ``"habitat + log(area)"``. Its names are keys of
+            `by`, columns or coordinates that are constant within an assemblage, or columns of
+            `covariates`. It is never run as code.
+        by
+            Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"``
+            takes each sample alone. By default the whole table is one assemblage.
+        order
+            0 for richness, 1 for Shannon diversity, 2 for Simpson diversity, any other number from
+            0 to 100, or a list. The higher it is, the less that rare species count.
+        coverage
+            The coverage to compare at, between 0 and 1. By default the lowest observed, so that
+            nothing is extrapolated.
+        n
+            The number of individuals or samples to compare at.
+        covariates
+            A table about the assemblages, matched to them by its index or by columns named like
+            their keys.
+        cluster
+            What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
+            independent. Where there is a `period`, it is by default the other keys, with a warning.
+            ``False`` for none.
+        period
+            The times whose good and bad years, or seasons, all sites share. By default the keys of
+            `by` that are times. With ``False``, a trend is a statement about the surveyed times
+            alone.
+        level
+            The interval's confidence level.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            It is indexed by `order` and `term`.
+
+            - ``statistic``: The F statistic.
+            - ``df1``: Its first degrees of freedom: the term's coefficients, or fewer if there are
+              few sites.
+            - ``df2``: Its second degrees of freedom.
+            - ``p``: The p-value of the term's having no effect.
+            - ``coverage``: The common coverage or, at a common size, the lowest.
+
+        References
+        ----------
+        - Chao, A., Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing
+          samples by completeness rather than size. Ecology 93, 2533–2547.
+          https://doi.org/10.1890/11-1952.1
+        - Pustejovsky, J. E., Tipton, E. (2018). Small-sample methods for cluster-robust variance
+          estimation and hypothesis testing in fixed effects models. Journal of Business & Economic
+          Statistics 36, 672–683. https://doi.org/10.1080/07350015.2016.1247004
+
+        Examples
+        --------
+        >>> import richness
+        >>> records = richness.datasets.restoration()
+        >>> found = records.richness.anova("habitat * year", by=["site", "year"], cluster="site")
+        >>> found[["statistic", "df1", "df2", "p"]].round(3)
+        """
+        options = anova.Options(
+            formula=formula,
+            by=by,
+            order=order,
+            coverage=coverage,
+            n=n,
+            covariates=covariates,
+            cluster=cluster,
+            period=period,
+            level=level,
+        )
+        return self._run(anova.ANALYSIS, options)
+
+    def contrasts(
+        self,
+        formula: str,
+        *,
+        by: By = None,
+        order: Orders = 0,
+        coverage: float | None = None,
+        n: float | None = None,
+        covariates: Given = None,
+        cluster: Names = None,
+        period: Names = None,
+        between: Hashable,
+        adjust: Adjust | None = "holm",
+        level: float = 0.95,
+    ) -> Result:
+        """The ratio of diversity between each two levels of a factor, by the model of `regress`.
+
+        Where the factor interacts with other variables, the ratio is the geometric mean over all
+        the assemblages' values of those. The diversities are at equal coverage (Chao & Jost 2012),
+        the errors are those of `regress`, and the p-values are adjusted for the number of pairs
+        (Holm 1979). It needs the `regress` extra.
+
+        Parameters
+        ----------
+        formula
+            The right side of a model, such as ``"habitat + log(area)"``. Its names are keys of
+            `by`, columns or coordinates that are constant within an assemblage, or columns of
+            `covariates`. It is never run as code.
+        by
+            Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"``
+            takes each sample alone. By default the whole table is one assemblage.
+        order
+            0 for richness, 1 for Shannon diversity, 2 for Simpson diversity, any other number from
+            0 to 100, or a list. The higher it is, the less that rare species count.
+        coverage
+            The coverage to compare at, between 0 and 1. By default the lowest observed, so that
+            nothing is extrapolated.
+        n
+            The number of individuals or samples to compare at.
+        covariates
+            A table about the assemblages, matched to them by its index or by columns named like
+            their keys.
+        cluster
+            What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
+            independent. Where there is a `period`, it is by default the other keys, with a warning.
+            ``False`` for none.
+        period
+            The times whose good and bad years, or seasons, all sites share. By default the keys of
+            `by` that are times. With ``False``, a trend is a statement about the surveyed times
+            alone.
+        between
+            The factor of the formula whose levels are compared.
+        adjust
+            How the p-values allow for their number: ``"holm"``, ``"bonferroni"``, ``"fdr"``
+            (Benjamini and Hochberg's false discovery rate) or ``"none"``.
+        level
+            The interval's confidence level.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            It is indexed by `order`.
+
+            - ``ratio``: The diversity of level b over that of level a.
+            - ``lower``: The lower limit of the ratio's interval, which is not adjusted for the
+              number of pairs.
+            - ``upper``: The upper limit of that interval.
+            - ``p``: The two-sided p-value of a ratio of 1.
+            - ``p_adjusted``: The p-value, allowing for the other pairs of its order.
+            - ``coverage``: The common coverage or, at a common size, the lowest.
+
+        References
+        ----------
+        - Chao, A., Jost, L. (2012). Coverage-based rarefaction and extrapolation: standardizing
+          samples by completeness rather than size. Ecology 93, 2533–2547.
+          https://doi.org/10.1890/11-1952.1
+        - Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian
+          Journal of Statistics 6, 65–70.
+
+        Examples
+        --------
+        >>> import richness
+        >>> records = richness.datasets.restoration()
+        >>> found = records.richness.contrasts(
+        ...     "habitat + year", between="habitat", by=["site", "year"], cluster="site"
+        ... )
+        >>> found[["ratio", "lower", "upper"]].round(2)
+        """
+        options = contrasts.Options(
+            formula=formula,
+            by=by,
+            order=order,
+            coverage=coverage,
+            n=n,
+            covariates=covariates,
+            cluster=cluster,
+            period=period,
+            between=between,
+            adjust=adjust,
+            level=level,
+        )
+        return self._run(contrasts.ANALYSIS, options)
 
     def evenness(
         self,

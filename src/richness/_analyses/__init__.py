@@ -14,6 +14,8 @@ _MODULES = [
     "standardize",
     "regress",
     "fitted",
+    "anova",
+    "contrasts",
     "evenness",
     "curve",
     "accumulate",

@@ -50,12 +50,15 @@ def run(community: Community, options: Options) -> Any:
     >>> found.groupby("habitat")["fitted"].first().round().tolist()
     [81.0, 53.0]
     """
-    model, n_orders = options.model, len(options.orders)
-    each = options.standardized(community)
-    known, matrix = model.design(community, each)
-    tests = model.fit(community, known, matrix, each, matrix.to_numpy())
+    fit, n_orders = options.fit(community), len(options.orders)
+    model, each, used = options.model, fit.each, fit.known.index
+    rows, first, positions = np.unique(
+        fit.design.matrix, axis=0, return_index=True, return_inverse=True
+    )
+    assert community.labels.index is not None
+    tests = fit.test(rows, community.labels.index[used[first]])
     fits = np.full((3, community.grouping.size, n_orders), np.nan)
-    fits[:, known.index] = np.exp([tests.coefficient, tests.lower, tests.upper])
+    fits[:, used] = np.exp([tests.coefficient, tests.lower, tests.upper])[:, positions.ravel()]
     fitted, lower, upper = fits
     # The last row of `each` stands for an assemblage that the table lacks.
     found = Fitted(each.estimate[:-1], fitted, lower, upper, each.coverage[:-1], each.note[:-1])

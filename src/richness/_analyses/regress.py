@@ -9,15 +9,17 @@ import numpy as np
 from richness._analyses import fitted
 from richness._analyses.base.glossary import Column
 from richness._analyses.base.models import ModelOptions
-from richness._analyses.base.paragraphs import Paragraph
+from richness._analyses.base.paragraphs import Paragraph, in_prose
 from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import ResultRows, diversity, p_is, percent, than_chance
 from richness._analyses.base.views import COVERAGE, View
-from richness._base.messages import say
-from richness._base.problems import holding_remarks, listing, warn
+from richness._base.problems import holding_remarks
 from richness._counts.arrays import Array
+from richness._tables.chronology import is_time
 from richness._tables.community import Community
 from richness._tables.modelling.coefficients import Part
+from richness._tables.modelling.model import Fit
+from richness.estimators._sources import OWN_CITATION
 
 
 class Coefficients(NamedTuple):
@@ -44,8 +46,9 @@ def run(community: Community, options: Options) -> Any:
 
     It is least squares on the logarithm of each assemblage's diversity at equal coverage (Chao &
     Jost 2012), so ``exp(coefficient)`` is a ratio: to the first level, or for each unit. Dates
-    count in years. The standard errors are robust ones (Bell & McCaffrey 2002). It needs the
-    `regress` extra.
+    count in years. The standard errors are robust ones (Bell & McCaffrey 2002). By a method of our
+    own, they also allow for good and bad periods that all sites share, and for runs of those. It
+    needs the `regress` extra.
 
     Examples
     --------
@@ -58,31 +61,18 @@ def run(community: Community, options: Options) -> Any:
     0     Intercept                   4.39   4.33   4.45
           habitat[T.restored]        -0.43  -0.56  -0.29
     """
-    each = options.standardized(community)
-    known, matrix = options.model.design(community, each)
-    tests = options.model.fit(community, known, matrix, each, np.eye(matrix.shape[1]))
-    untested = np.flatnonzero(np.isnan(tests.se[:, 0]))
-    if len(untested) and not community.is_placeholder:
-        warn(
-            say(
-                "There is no test of {}: a coefficient that rests on a single {cluster} has "
-                "nothing to be judged by.",
-                listing(matrix.columns[untested]),
-            )
-        )
-    coverage = np.full_like(tests.se, np.fmin.reduce(each.coverage[:, 0]))
-    found = Coefficients(*tests, coverage)
+    fit = options.fit(community)
+    names = fit.design.names
+    tests = fit.test(np.eye(len(names)), names)
+    found = Coefficients(*tests, np.full_like(tests.se, fit.coverage))
     columns = {name: values.T[None] for name, values in found._asdict().items()}
-    labels = community.labels.of_groups(None, [True] * len(community.grouping.keys))
-    return labels.wrap(columns, options.order_index, matrix.columns.astype(str).rename("term"))
+    return fit.labels.wrap(columns, options.order_index, names)
 
 
 def sentence(rows: ResultRows, options: Options) -> str:
     """On the clearest interaction, or else the clearest trend, or else the clearest term."""
-    community = rows.answer.community
     with holding_remarks():
-        known, _ = options.model.design(community, options.standardized(community))
-    parts = options.model.formula.coefficients(known)
+        parts = options.fit(rows.answer.community).design.parts
     interactions = [name for name in parts if len(parts[name]) > 1]
     effects = [name for name in parts if len(parts[name]) == 1]
     trends = [name for name in effects if parts[name][0].is_time]
@@ -114,13 +104,40 @@ def _step(part: Part) -> str:
 
 
 def paragraph(text: Paragraph, options: Options) -> None:
-    clustered = f", clustered by {options.cluster}" if options.cluster else ""
+    with holding_remarks():
+        fit = options.fit(text.answer.community)
+    assert fit.dependence is not None
+    cluster = fit.dependence.cluster
+    clustered = f", clustered by {in_prose(cluster)}" if cluster else ""
     text.add(f"{text.standardized(text.coverage(options.coverage))}.")
     text.add(
         f"Their logarithms were regressed on {options.formula} by least squares, with bias-reduced "
         f"robust standard errors{clustered} {text.cite('Bell & McCaffrey 2002')}."
     )
+    _add_periods(text, fit)
     text.add_intervals()
+
+
+def _add_periods(text: Paragraph, fit: Fit) -> None:
+    """What was done about times that the assemblages share."""
+    assert fit.dependence is not None
+    periods = fit.dependence.periods
+    unreplicated = fit.unreplicated(np.eye(len(fit.design.parts)))
+    fixed = dict.fromkeys(name for each in unreplicated for name in each.names)
+    allowed = [periods[j] for j in fit.estimated_periods]
+    if allowed:
+        times = in_prose(dict.fromkeys(name for each in allowed for name in each.names))
+        if fit.dependence.is_one_series:
+            what = f"correlation between successive values of {times}"
+        else:
+            what = f"random effects of {times} that the assemblages shared"
+            if any(each.effect.is_correlated for each in allowed):
+                what += ", and for correlation between successive ones"
+        text.add(f"The errors allowed for {what}, {OWN_CITATION}.")
+    if fixed:
+        text.add(f"The tests apply only to the surveyed values of {in_prose(fixed)}.")
+    elif not allowed and any(is_time(values) for _, values in fit.known.items()):
+        text.add("Good and bad periods that the assemblages shared were not allowed for.")
 
 
 ANALYSIS = Analysis(
@@ -147,6 +164,7 @@ ANALYSIS = Analysis(
             question="richer",
             label="Groups, gradients or a trend",
             controls=("order", "coverage", "formula", "cluster"),
+            more=("period", "level"),
             defaults={"coverage": COVERAGE},
             prompt="Tick what diversity may depend on: a column that has one value in each "
             "assemblage.",

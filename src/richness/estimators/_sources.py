@@ -177,6 +177,12 @@ SOURCES = {
         "of species shared by multiple communities. Journal of Agricultural, Biological and "
         "Environmental Statistics 14, 452–468.",
     ),
+    "Pustejovsky & Tipton 2018": Source(
+        "Pustejovsky, J. E., Tipton, E. (2018). Small-sample methods for cluster-robust variance "
+        "estimation and hypothesis testing in fixed effects models. Journal of Business & "
+        "Economic Statistics 36, 672–683.",
+        "10.1080/07350015.2016.1247004",
+    ),
     "Yen & Chiu 2020": Source(
         "Yen, J.-H., Chiu, C.-H. (2020). Richness estimation with species identity error. "
         "arXiv:2012.07485.",

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass, replace
 
 from richness._analyses.base.options import StandardOptions
+from richness._tables.community import Community
 from richness._tables.modelling.formula import Formula
-from richness._tables.modelling.model import Model
+from richness._tables.modelling.model import Fit, Model
 from richness._tables.modelling.variables import Given, as_frame
 from richness._tables.read import Needs
 from richness._tables.reading.layout import Names
@@ -24,13 +25,19 @@ class ModelOptions(StandardOptions):
     keys."""
     cluster: Names = None
     """What is surveyed repeatedly, such as the site. Surveys that share it are not taken as
-    independent."""
+    independent. Where there is a `period`, it is by default the other keys, with a warning.
+    ``False`` for none."""
+    period: Names = None
+    """The times whose good and bad years, or seasons, all sites share. By default the keys of `by`
+    that are times. With ``False``, a trend is a statement about the surveyed times alone."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.model = Model(
-            Formula.parse(self.formula), as_frame(self.covariates), self.cluster, self.level
-        )
+        formula, given = Formula.parse(self.formula), as_frame(self.covariates)
+        self.model = Model(formula, given, self.cluster, self.period, self.level)
+
+    def fit(self, community: Community) -> Fit:
+        return self.model.fit(community, self.standardized(community))
 
     def needs(self) -> Needs:
         from_table = self.model.from_table

@@ -113,6 +113,12 @@ SHARED = {
         "KEY",
         control=Control("Surveyed repeatedly", choices={"": "Not said", "false": "Nothing"}),
     ),
+    "period": Setting(
+        "the times whose good and bad years all sites share, or false; by default those of --by",
+        "names",
+        "KEY",
+        control=Control("Shared times", choices={"": "Told from the table", "false": "None"}),
+    ),
     "fraction": Setting(
         "the share sampled without replacement: 0.4, or LABEL=0.4 for each",
         "number for each assemblage",

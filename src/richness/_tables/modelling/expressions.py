@@ -85,12 +85,19 @@ class Expression:
             levels = list(dict.fromkeys([matches[0], *levels]))
         return column.cat.reorder_categories(levels)  # type: ignore[no-any-return]
 
+    def levels(self, variables: pd.DataFrame) -> pd.Index[Any]:
+        """The levels of a factor that is a category, in their own order, whatever the reference."""
+        tree: Any = self.tree
+        columns = {name: variables[name] for name in self.names.values()}
+        column = self._evaluate(tree.args[0] if _is_category(tree) else tree, columns, True)
+        return column.astype("category").cat.remove_unused_categories().cat.categories  # type: ignore[no-any-return]
+
     def _evaluate(self, node: Any, columns: Columns, as_written: bool = False) -> Any:
         if isinstance(node, ast.Constant):
             return np.float64(node.value)  # type: ignore[arg-type]
         if name := _dotted_name(node):
             column = columns[self.names[name]]
-            return column if as_written else _as_numbers_or_categories(column)
+            return column if as_written else as_numbers_or_categories(column)
         operands = [self._evaluate(each, columns) for each in _operands(node)]
         for operand in operands:
             if operand.dtype == "category":
@@ -102,7 +109,7 @@ class Expression:
         return _OPERATORS[type(node.op)](*operands)
 
 
-def _as_numbers_or_categories(written: Column) -> Column:
+def as_numbers_or_categories(written: Column) -> Column:
     """Dates and durations become years, so that a slope is the change in a year."""
     if len(dates.readings(written)) > 1:
         raise TableError(dates.ambiguity(written))

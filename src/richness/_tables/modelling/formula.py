@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from richness._base.problems import TableError, listing, needs, show
-from richness._tables.modelling.coefficients import Part, parts_of
+from richness._tables.modelling.coefficients import Design
 from richness._tables.modelling.expressions import Expression
 
 MOST_CHARACTERS = 2_000
@@ -82,24 +82,19 @@ class Formula:
         return cls(terms)
 
     @property
+    def factors(self) -> dict[str, Expression]:
+        """Each factor, under its text."""
+        return {each.text: each for term in self.terms for each in term}
+
+    @property
     def names(self) -> list[str]:
         """The variables that the formula uses."""
-        factors = (each for term in self.terms for each in term)
+        factors = self.factors.values()
         return list(dict.fromkeys(name for each in factors for name in each.names.values()))
 
-    def matrix(self, variables: pd.DataFrame) -> pd.DataFrame:
-        """The design matrix, with a column for each coefficient."""
-        matrix, _ = self._encoded(variables)
-        return pd.DataFrame(matrix.to_numpy(float), columns=list(matrix.columns))
-
-    def coefficients(self, variables: pd.DataFrame) -> dict[str, tuple[Part, ...]]:
-        """What each column of `matrix` stands for."""
-        matrix, values = self._encoded(variables)
-        return parts_of(matrix.model_spec.structure, values, variables)
-
     @np.errstate(all="ignore")
-    def _encoded(self, variables: pd.DataFrame) -> tuple[Any, pd.DataFrame]:
-        """formulaic's matrix, and the values of the factors.
+    def design(self, variables: pd.DataFrame) -> Design:
+        """The design matrix, with a column for each coefficient.
 
         The factors are evaluated here, so that formulaic only looks columns up and runs no code.
         """
@@ -107,7 +102,7 @@ class Formula:
         from formulaic.parser.types import Factor, Term
 
         columns = {name: variables[name] for name in self.names}
-        values = {each.text: each.value(columns) for term in self.terms for each in term}
+        values = {text: each.value(columns) for text, each in self.factors.items()}
         widths = {}
         for text, column in values.items():
             is_category = column.dtype == "category"
@@ -130,4 +125,5 @@ class Formula:
             else:
                 terms.append(Term([Factor("1", eval_method="literal")]))
         data = pd.DataFrame(values, index=variables.index).reset_index(drop=True)
-        return Terms(terms).get_model_matrix(data, context={}), data
+        encoded = Terms(terms).get_model_matrix(data, context={})
+        return Design.of(encoded, self.factors, data, variables)

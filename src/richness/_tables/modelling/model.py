@@ -9,24 +9,98 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from richness._base.messages import Option, say
+from richness._base.messages import say
 from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
-from richness._tables.cells import are_numbers
-from richness._tables.chronology import is_time
 from richness._tables.community import Community
-from richness._tables.keys import ROWS, combinations, factorize
-from richness._tables.labelling.labels import free_name
+from richness._tables.labelling.labels import Labels, free_name
 from richness._tables.modelling import variables
+from richness._tables.modelling.coefficients import Design, Term
+from richness._tables.modelling.dependence import FEWEST, Dependence, Period, dependence
 from richness._tables.modelling.formula import Formula
+from richness._tables.modelling.usable import usable_assemblages
 from richness._tables.pooling.covariates import NEEDS_SEVERAL_ASSEMBLAGES
 from richness._tables.reading.layout import Names, as_list, refuse_expressions
 from richness.estimators._curves.ratios import Standardized
-from richness.estimators._engine.notes import Note
-from richness.estimators._regression import ContrastTests, standard_errors
+from richness.estimators._regression.fit import ContrastTests, Regression, TermTest
 
-FEWEST = 3
-"""The least number of assemblages, and of clusters, that a regression needs."""
+
+@dataclass(frozen=True)
+class Fit:
+    """A fitted model. That of a lazy table's placeholder has no regression, and NaN for tests."""
+
+    each: Standardized
+    known: pd.DataFrame
+    """The variables of the assemblages that were used, indexed by their positions."""
+    design: Design
+    level: float
+    labels: Labels
+    """Those of a result that is about all the assemblages together."""
+    dependence: Dependence | None = None
+    regression: Regression | None = None
+
+    @property
+    def coverage(self) -> float:
+        """The common coverage or, at a common size, the lowest."""
+        return float(np.fmin.reduce(self.each.coverage[:, 0]))
+
+    def test(self, contrasts: Array, names: pd.Index[Any]) -> ContrastTests:
+        """Test each row of `contrasts`, and warn of those that can't be, by their `names`."""
+        if self.regression is None:
+            shape = len(ContrastTests._fields), len(contrasts), self.each.estimate.shape[1]
+            return ContrastTests._make(np.full(shape, np.nan))
+        tests = self.regression.test(contrasts, self.level)
+        self._warn(contrasts, names[np.isnan(tests.p[:, 0])])
+        return tests
+
+    def test_terms(self, terms: Sequence[Term]) -> TermTest:
+        """Test each term beside those that don't contain it. Each field is terms × orders."""
+        found = np.full((len(TermTest._fields), len(terms), self.each.estimate.shape[1]), np.nan)
+        if self.regression is None:
+            return TermTest._make(found)
+        hypotheses = [
+            self.regression.hypothesis(term.columns, self.design.columns_beside(term))
+            for term in terms
+        ]
+        for i, hypothesis in enumerate(hypotheses):
+            found[:, i] = self.regression.test_jointly(hypothesis)
+        names = pd.Index([term.name for term in terms])
+        self._warn(np.concatenate(hypotheses), names[np.isnan(found[-1, :, 0])])
+        return TermTest._make(found)
+
+    @property
+    def estimated_periods(self) -> list[int]:
+        """The positions of the periods whose variance is in the errors."""
+        return [] if self.regression is None else self.regression.estimated_effects
+
+    def unreplicated(self, contrasts: Array) -> list[Period]:
+        """The periods whose good and bad times the model can't tell from these contrasts."""
+        assert self.regression is not None
+        assert self.dependence is not None
+        confounded = self.regression.confounded(contrasts)
+        return [self.dependence.periods[j] for j in confounded if confounded[j].any()]
+
+    def _warn(self, contrasts: Array, untested: pd.Index[Any]) -> None:
+        if len(untested):
+            warn(
+                say(
+                    "There is no test of {}: what rests on a single {cluster} has nothing to be "
+                    "judged by.",
+                    listing(untested),
+                )
+            )
+        for period in self.unreplicated(contrasts):
+            if period.must_be_replicated:
+                warn(
+                    say(
+                        "With only {} values of {}, a lasting change can't be told from a good or "
+                        "bad time that the sites shared. The tests say whether these very times "
+                        "differed. Confirm that with {period:False}, or survey more times.",
+                        period.effect.periods.max() + 1,
+                        listing(period.names),
+                    )
+                )
+                return
 
 
 @dataclass(frozen=True)
@@ -37,63 +111,56 @@ class Model:
     given: pd.DataFrame
     """The argument `covariates`."""
     cluster: Names
+    period: Names
     level: float
 
     def __post_init__(self) -> None:
         if self.cluster is True:
             raise ValueError('cluster must name what is surveyed repeatedly, such as "site".')
+        if self.period is True:
+            raise ValueError('period must name the times that the sites share, such as "year".')
         refuse_expressions(self.cluster, "cluster")
+        refuse_expressions(self.period, "period")
 
     @property
     def names(self) -> list[Hashable]:
-        return list(dict.fromkeys([*self.formula.names, *as_list(self.cluster)]))
+        named = [*self.formula.names, *as_list(self.cluster), *as_list(self.period)]
+        return list(dict.fromkeys(named))
 
     @property
     def from_table(self) -> dict[Hashable, bool]:
         """Whether each variable must come from the table, since `covariates` lacks it."""
         return {name: name not in self.given for name in self.names}
 
-    def design(self, community: Community, each: Standardized) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The variables and the design matrix, both indexed by the assemblages' positions."""
+    def fit(self, community: Community, each: Standardized) -> Fit:
+        """Fit the logarithms of the diversities by least squares."""
         index = community.labels.index
         if index is None:
             raise refusal(NEEDS_SEVERAL_ASSEMBLAGES)
+        labels = community.labels.of_groups(None, [True] * len(community.grouping.keys))
         known = variables.collect(community, self.given, self.names)
         if community.is_placeholder and not len(index):
-            return known, pd.DataFrame(index=known.index)
+            return Fit(each, known, Design(np.empty((0, 0)), {}, [], known), self.level, labels)
         if not community.is_placeholder:
-            known = known.loc[_usable_assemblages(community, each)]
+            known = known.loc[usable_assemblages(community, each)]
         _require_assemblages(len(known), FEWEST, "a regression")
-        matrix = self.formula.matrix(known.set_axis(index.to_flat_index()[known.index]))
-        return known, matrix.set_axis(known.index)
-
-    def fit(
-        self,
-        community: Community,
-        known: pd.DataFrame,
-        matrix: pd.DataFrame,
-        each: Standardized,
-        contrasts: Array,
-    ) -> ContrastTests:
-        """Fit by least squares, and test each row of `contrasts`. `design` gives the tables."""
-        if community.is_placeholder:
-            shape = len(ContrastTests._fields), len(contrasts), each.estimate.shape[1]
-            return ContrastTests._make(np.full(shape, np.nan))
         rows = known.index.to_numpy()
-        design, response = matrix.to_numpy(), np.log(each.estimate[rows])
-        _require_assemblages(
-            len(rows), max(design.shape[1] + 1, FEWEST), f"fitting {listing(matrix.columns)}"
+        design = self.formula.design(known.set_axis(index.to_flat_index()[rows]))
+        if community.is_placeholder:
+            return Fit(each, known, design, self.level, labels)
+        least = max(len(design.names) + 1, FEWEST)
+        _require_assemblages(len(rows), least, f"fitting {listing(design.names)}")
+        _check_rank(design)
+        keys = pd.DataFrame(variables.keys_of(index)).iloc[rows]
+        shared = dependence(keys, known, design, self.cluster, self.period)
+        regression = Regression(
+            design.matrix,
+            np.log(each.estimate[rows]),
+            np.nan_to_num(each.variance[rows]),
+            shared.clusters,
+            [period.effect for period in shared.periods],
         )
-        scale = np.maximum(np.linalg.norm(design, axis=0), 1e-300)
-        design, contrasts = design / scale, contrasts / scale
-        _check_rank(design, matrix.columns)
-        basis, triangle = np.linalg.qr(design)
-        coefficients = np.linalg.solve(triangle, basis.T @ response)
-        residuals = response - design @ coefficients
-        least_variance = np.nan_to_num(each.variance[rows])
-        clusters = self._clusters(community, known)
-        errors = standard_errors(design, residuals, least_variance, clusters, contrasts)
-        return errors.test(contrasts @ coefficients, self.level)
+        return Fit(each, known, design, self.level, labels, shared, regression)
 
     def beside_keys(
         self, community: Community, taken: Sequence[str], times: int
@@ -112,25 +179,6 @@ class Model:
             if name not in keys
         }
 
-    def _clusters(self, community: Community, known: pd.DataFrame) -> Array | None:
-        """Each assemblage's cluster, or None if the assemblages are independent."""
-        if self.cluster is None:
-            _warn_of_repeats(community, known)
-        named = as_list(self.cluster)
-        if not named:
-            return None
-        keys = [factorize(known[name], name, ROWS) for name in named]
-        codes, _ = combinations(keys, len(known))
-        if codes.max() + 1 < FEWEST:
-            raise refusal(
-                "{cluster} has only {} of {}, and a test needs {} or more.\nFor a trend at these "
-                "places alone, add it to the formula instead.",
-                codes.max() + 1,
-                listing(named),
-                FEWEST,
-            )
-        return codes
-
 
 def _require_assemblages(count: int, least: int, what: str) -> None:
     if count < least:
@@ -140,79 +188,11 @@ def _require_assemblages(count: int, least: int, what: str) -> None:
         )
 
 
-def _usable_assemblages(community: Community, each: Standardized) -> Array:
-    """The positions of the assemblages that have an estimate."""
-    present, index = community.present, community.labels.index
-    assert index is not None
-    is_known = np.isfinite(each.estimate[present]).all(axis=1)
-    if not is_known.all():
-        warn(
-            f"{(~is_known).sum():,} of {len(present):,} assemblages are empty or too small to "
-            f"estimate, and were left out of the regression: {listing(index[present[~is_known]])}."
-        )
-    passed = np.flatnonzero(each.note[:, 0] & Note.COVERAGE_PASSED.value)
-    if 10 * len(passed) > is_known.sum():
-        raise refusal(
-            "{:,} of {:,} assemblages can't be taken down to a coverage of {:.3f}, so they can't "
-            "be compared at equal coverage.\nChoose a higher {coverage}, or leave out the "
-            "smallest surveys.",
-            len(passed),
-            is_known.sum(),
-            np.nanmin(each.coverage),
-        )
-    far = np.flatnonzero((each.note & Note.FAR_EXTRAPOLATION.value).any(axis=1))
-    if len(far):
-        warn(
-            say(
-                "The richness of {} was extrapolated beyond twice the sample, where it is too low, "
-                "so unequal effort can pass for an effect. Choose a lower {coverage}.",
-                listing(index[far]),
-            )
-        )
-    return np.asarray(present[is_known])
-
-
-def _check_rank(design: Array, terms: pd.Index[Any]) -> None:
-    is_redundant = np.abs(np.diag(np.linalg.qr(design, mode="r"))) < 1e-10
+def _check_rank(design: Design) -> None:
+    scaled = design.matrix / np.maximum(np.linalg.norm(design.matrix, axis=0), 1e-300)
+    is_redundant = np.abs(np.diag(np.linalg.qr(scaled, mode="r"))) < 1e-10
     if is_redundant.any():
         raise TableError(
-            f"The design can't be fitted: {show(terms[is_redundant.argmax()])} follows from the "
-            "terms before it, or no assemblage has it.\nDrop a term."
+            f"The design can't be fitted: {show(design.names[is_redundant.argmax()])} follows "
+            "from the terms before it, or no assemblage has it.\nDrop a term."
         )
-
-
-def _is_gradient(values: pd.Series[Any]) -> bool:
-    return values.dtype.kind == "M" or are_numbers(values)
-
-
-def _warn_of_repeats(community: Community, known: pd.DataFrame) -> None:
-    """Warn of a key that should probably be the `cluster`.
-
-    That is a place which is surveyed at several times or along a gradient, or a key within whose
-    labels one of the variables never changes.
-    """
-    assert community.labels.index is not None
-    index = community.labels.index[known.index]
-    times = [name for i, name in enumerate(index.names) if is_time(index.get_level_values(i))]
-    for i, name in enumerate(index.names):
-        codes, labels = pd.factorize(index.get_level_values(i), use_na_sentinel=False)
-        if name in known or not FEWEST <= len(labels) < len(codes):
-            continue
-        others = [each for each in index.names if each != name]
-        has_time_or_gradient = any(
-            each in times or (each in known and _is_gradient(known[each])) for each in others
-        )
-        is_revisited = name not in times and has_time_or_gradient
-        has_constant_variable = (known.groupby(codes).nunique() == 1).all().any()
-        if is_revisited or has_constant_variable:
-            warn(
-                say(
-                    "Each {} has several of the {:,} assemblages, and those were taken as "
-                    "independent. Allow for that with {cluster}, or confirm it with {}.",
-                    name,
-                    len(codes),
-                    Option("cluster", False),
-                    cluster=name,
-                )
-            )
-            return

@@ -32,6 +32,10 @@ def as_frame(given: Given) -> pd.DataFrame:
     return arrow_views.cast_frame(pd.DataFrame(given))
 
 
+def keys_of(index: pd.Index[Any]) -> Keys:
+    return {name: index.get_level_values(i) for i, name in enumerate(index.names)}
+
+
 def collect(community: Community, given: pd.DataFrame, wanted: Sequence[Hashable]) -> pd.DataFrame:
     """The wanted variables, indexed by the assemblages' positions.
 
@@ -39,7 +43,7 @@ def collect(community: Community, given: pd.DataFrame, wanted: Sequence[Hashable
     """
     index = community.labels.index
     assert index is not None
-    keys = {name: index.get_level_values(i) for i, name in enumerate(index.names)}
+    keys = keys_of(index)
     columns: dict[Hashable, Any] = {**keys, **community.covariates}
     has_counts = community.assemblages.total > 0
     outside = [name for name in wanted if name not in columns]
