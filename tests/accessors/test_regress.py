@@ -58,7 +58,7 @@ def test_two_equal_groups_get_students_test():
 
 def test_with_clusters_it_is_cr2_with_satterthwaites_freedom():
     table = WIDE.iloc[1:-2]
-    found = table.richness.regress("habitat + center(year)", covariates=SITES, **KEYS)
+    found = table.richness.regress("habitat + center(year)", covariates=SITES, period=False, **KEYS)
     data = response(table, KEYS["by"])
     X = np.c_[np.ones(len(data)), data["habitat"] == "wood", data["year"] - data["year"].mean()]
     solve = np.linalg.pinv(X)

@@ -2473,6 +2473,11 @@ class RichnessMethods(Accessor[Result]):
         >>> records = richness.datasets.restoration()
         >>> found = records.richness.anova("habitat * year", by=["site", "year"], cluster="site")
         >>> found[["statistic", "df1", "df2", "p"]].round(3)
+                            statistic  df1    df2      p
+        order term
+        0     habitat          19.518  1.0  9.971  0.001
+              year             21.416  1.0  3.000  0.019
+              habitat:year     50.942  1.0  3.000  0.006
         """
         options = anova.Options(
             formula=formula,
@@ -2574,6 +2579,9 @@ class RichnessMethods(Accessor[Result]):
         ...     "habitat + year", between="habitat", by=["site", "year"], cluster="site"
         ... )
         >>> found[["ratio", "lower", "upper"]].round(2)
+                                  ratio  lower  upper
+        a         b        order
+        reference restored 0       0.75   0.64   0.87
         """
         options = contrasts.Options(
             formula=formula,

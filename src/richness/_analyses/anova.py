@@ -51,6 +51,11 @@ def run(community: Community, options: Options) -> Any:
     >>> records = richness.datasets.restoration()
     >>> found = records.richness.anova("habitat * year", by=["site", "year"], cluster="site")
     >>> found[["statistic", "df1", "df2", "p"]].round(3)
+                        statistic  df1    df2      p
+    order term
+    0     habitat          19.518  1.0  9.971  0.001
+          year             21.416  1.0  3.000  0.019
+          habitat:year     50.942  1.0  3.000  0.006
     """
     fit = options.fit(community)
     terms = [term for term in fit.design.terms if term.factors]

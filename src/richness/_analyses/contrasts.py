@@ -75,6 +75,9 @@ def run(community: Community, options: Options) -> Any:
     ...     "habitat + year", between="habitat", by=["site", "year"], cluster="site"
     ... )
     >>> found[["ratio", "lower", "upper"]].round(2)
+                              ratio  lower  upper
+    a         b        order
+    reference restored 0       0.75   0.64   0.87
     """
     fit = options.fit(community)
     levels, rows = _levels(fit, options.between)

@@ -21,7 +21,8 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
     Parameters
     ----------
     result
-        What ``.richness.compare`` gave, or ``.richness.regress``, whose coefficients become ratios.
+        What ``.richness.compare`` or ``.richness.contrasts`` gave, or ``.richness.regress``, whose
+        coefficients become ratios.
     alpha
         A dot is filled where the p-value, adjusted if the result has that, is below this.
     ax

@@ -29,7 +29,7 @@ def square(
     Parameters
     ----------
     result
-        What a method of ``.shared``, or `compare`, gave. Or one column of it.
+        What a method of ``.shared``, `compare` or `contrasts` gave. Or one column of it.
     column
         The figure to take.
     diagonal

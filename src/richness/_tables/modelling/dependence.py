@@ -192,10 +192,23 @@ def _revisited_places(keys: pd.DataFrame, times: list[Hashable], design: Design)
         if name not in times and not is_time(keys[name]) and keys[name].nunique(dropna=False) > 1
     ]
     codes = _codes(keys, places)
+    if not FEWEST <= _count(codes) < len(codes):
+        return []
+    cluster = places[0] if len(places) == 1 else places
     factors = [each.text for each in design.categories]
     of_places = [text for text in factors if _is_constant_within(design.values[text], codes)]
-    are_in_formula = _count(_codes(design.values, of_places)) == _count(codes)
-    if are_in_formula or not FEWEST <= _count(codes) < len(codes):
+    if _count(_codes(design.values, of_places)) == _count(codes):
+        # Clusters would leave the places' own coefficients without a test.
+        if any(term.variables & set(times) for term in design.terms):
+            warn(
+                say(
+                    "A change in time is tested for these {:,} places alone. To allow for places "
+                    "that have trends of their own, give {cluster}, or confirm with {}.",
+                    _count(codes),
+                    Option("cluster", False),
+                    cluster=cluster,
+                )
+            )
         return []
     warn(
         say(
@@ -205,7 +218,7 @@ def _revisited_places(keys: pd.DataFrame, times: list[Hashable], design: Design)
             len(codes),
             _count(codes),
             Option("cluster", False),
-            cluster=places[0] if len(places) == 1 else places,
+            cluster=cluster,
         )
     )
     return places

@@ -32,7 +32,7 @@ def usable_assemblages(community: Community, each: Standardized) -> Array:
             f"{(~is_known).sum():,} of {len(present):,} assemblages are empty or too small to "
             f"estimate, and were left out of the regression: {listing(index[present[~is_known]])}."
         )
-    n_passed = np.count_nonzero(each.note[:, 0] & Note.COVERAGE_PASSED.value)
+    n_passed = int(np.count_nonzero(each.note[:, 0] & Note.COVERAGE_PASSED.value))
     if n_passed > _MOST_PASSED * is_known.sum():
         raise _too_low_a_coverage(community, index, n_passed, np.nanmin(each.coverage))
     far = np.flatnonzero((each.note & Note.FAR_EXTRAPOLATION.value).any(axis=1))
@@ -57,7 +57,7 @@ def _too_low_a_coverage(
     for rows, curves in inputs.blocks(1):
         at_first[rows] = 1 - curves.at(np.ones_like(curves.n), []).deficit[:, 0]
         own[rows] = 1 - curves.at(curves.n, []).deficit[:, 0]
-    poorest_first = np.argsort(own)[: inputs.has_curve.sum()]
+    poorest_first = np.argsort(own, kind="stable")[: inputs.has_curve.sum()]
     problem = (
         f"{n_passed:,} of {len(poorest_first):,} assemblages can't be taken down to a coverage of "
         f"{coverage:.3f}, so they can't be compared at equal coverage."

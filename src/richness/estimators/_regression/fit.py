@@ -175,12 +175,16 @@ class Regression:
         if not strata:
             return found
         alone = np.sum([each.alone for each in strata], axis=0)
-        df = _satterthwaite(alone, [(trace(each.alone), each.freedom) for each in strata])
-        found.append(_Variance(alone, Freedom(df, df)))
+        of_periods = _satterthwaite(alone, [(trace(each.alone), each.freedom) for each in strata])
+        found.append(_Variance(alone, Freedom(of_periods, of_periods)))
         both = sandwich + np.sum([each.added for each in strata], axis=0)
         parts = [(each.uncertain, each.freedom) for each in strata]
+        # Noise was subtracted, which could leave fewer degrees of freedom than either part has.
         joint = Freedom._make(
-            _satterthwaite(both, [(trace(sandwich), df), *parts]) for df in freedom
+            np.maximum(
+                _satterthwaite(both, [(trace(sandwich), df), *parts]), np.minimum(df, of_periods)
+            )
+            for df in freedom
         )
         found.append(_Variance(both, joint, trace(sandwich) / np.maximum(trace(both), _TINY)))
         return found
