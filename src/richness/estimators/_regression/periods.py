@@ -22,6 +22,8 @@ CORRELATIONS = np.linspace(0, 0.8, 9)
 """The correlations of successive periods that are weighed. The first is 0."""
 PRIOR = np.where(CORRELATIONS == 0, 0.6, 0.05)
 """Their weights before the data are seen."""
+_FEWEST_FOR_GROUPS = 5
+"""With fewer periods, a difference between groups is their average over just those periods."""
 _MOST_CORRELATED = 600
 """More effects than this in one stratum are taken as independent, for speed."""
 
@@ -141,10 +143,10 @@ def _design_of(effect: SharedEffect) -> tuple[Array, Array | None]:
     Z = np.zeros((n_rows, len(first)))
     Z[np.arange(n_rows), columns] = 1 if effect.weights is None else effect.weights
     in_same_group = groups[first, None] == groups[first]
-    if n_periods == 2:
-        # Two periods say next to nothing of the level in others, so only their difference counts.
-        return Z - Z @ (in_same_group / in_same_group.sum(axis=0)), None
-    if effect.times is None or len(first) > _MOST_CORRELATED:
+    if n_periods == 2 or (effect.groups is not None and n_periods < _FEWEST_FOR_GROUPS):
+        # So few periods say next to nothing of the level in others. Only their differences count.
+        Z -= Z @ (in_same_group / in_same_group.sum(axis=0))
+    if effect.times is None or not effect.is_correlated or len(first) > _MOST_CORRELATED:
         return Z, None
     times = effect.times[first] / np.median(np.diff(np.unique(effect.times)))
     return Z, np.where(in_same_group, np.abs(times[:, None] - times), np.inf)
