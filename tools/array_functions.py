@@ -36,6 +36,12 @@ _CURVES = _texts("curve") | {
     'detections as independent. ``"bootstrap"`` is the published method, whose intervals are too '
     "narrow.",
 }
+_MIN_COUNT = {
+    "min_count": "For samples whose counts below this, from 1 to 100, were removed, as by "
+    "denoising. Only the species with so many reads in a subsample count, at an equal number of "
+    "their reads and an unknown coverage. Each assemblage must be a single sample, and not a sum "
+    'of several. ``"auto"`` takes it from the counts. The method is our own.',
+}
 _PAIRS = {
     "units": "The number of samples: one value or array for both sides, or a tuple of two. It "
     "marks the counts as incidence frequencies.",
@@ -77,7 +83,11 @@ HAND_WRITTEN = [
         "`cutoff`, and then the number with any higher count.",
     ),
     HandWritten(estimators.curve, docstrings.CURVE_SYMBOLS, _CURVES),
-    HandWritten(estimators.standardize, docstrings.CURVE_SYMBOLS, _CURVES),
+    HandWritten(
+        estimators.standardize,
+        docstrings.CURVE_SYMBOLS,
+        _texts("standardize") | _CURVES | _MIN_COUNT,
+    ),
     HandWritten(estimators.hill, docstrings.CURVE_SYMBOLS, _CURVES),
     HandWritten(estimators.completeness, docstrings.CURVE_SYMBOLS, _CURVES),
     HandWritten(estimators.evenness, docstrings.CURVE_SYMBOLS, _texts("evenness") | _CURVES),
@@ -86,6 +96,7 @@ HAND_WRITTEN = [
         docstrings.CURVE_SYMBOLS,
         {
             **_texts("compare"),
+            **_MIN_COUNT,
             **_PAIRS,
             "y": "Each species' count in the other. They need not be the same species. The "
             "leading shapes broadcast.",

@@ -34,6 +34,7 @@ from richness._tables.reading.layout import By, Names, PerAssemblage
 from richness.estimators._curves.adjustment import Adjust
 from richness.estimators._curves.arguments import Orders, Sizes
 from richness.estimators._engine.options import CurveInterval, Interval, Seed
+from richness.estimators._min_count.floors import MinCount
 from richness.estimators._richness.subsamples import Over
 
 
@@ -2011,6 +2012,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         adjust: Adjust | None = "holm",
         level: float = 0.95,
         interval: CurveInterval | None = None,
@@ -2021,7 +2023,8 @@ class RichnessMethods(Accessor[Result]):
 
         It speaks of these two assemblages. For kinds of site, each with several, use `regress`.
         Both are taken to equal coverage (Chao & Jost 2012). The test is our own form of Welch's
-        test on the logarithms, and its p-values are adjusted within each group (Holm 1979).
+        test on the logarithms, and its p-values are adjusted within each group (Holm 1979). A table
+        whose rare counts were removed, as by denoising, needs `min_count`.
 
         Parameters
         ----------
@@ -2040,7 +2043,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. By default the lowest observed, so that
             nothing is extrapolated.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         adjust
             How the p-values allow for their number: ``"holm"``, ``"bonferroni"``, ``"fdr"``
             (Benjamini and Hochberg's false discovery rate) or ``"none"``.
@@ -2099,6 +2108,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             adjust=adjust,
             level=level,
             interval=interval,
@@ -2114,6 +2124,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         level: float = 0.95,
         interval: CurveInterval = "analytic",
         n_boot: int = 200,
@@ -2123,7 +2134,8 @@ class RichnessMethods(Accessor[Result]):
 
         Each assemblage is rarefied or extrapolated along its `curve` (Chao et al. 2014). Equal
         coverage is fairer than equal size, at which a poor assemblage is more complete than a rich
-        one.
+        one. Neither is fair if the rare counts were removed, as by denoising: such a table needs
+        `min_count`.
 
         In formulas::
 
@@ -2146,7 +2158,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. With neither this nor `n`, the highest that
             every assemblage reaches at twice its size.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         level
             The interval's confidence level.
         interval
@@ -2199,6 +2217,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             level=level,
             interval=interval,
             n_boot=n_boot,
@@ -2214,6 +2233,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         covariates: Given = None,
         cluster: Names = None,
         period: Names = None,
@@ -2243,7 +2263,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. By default the lowest observed, so that
             nothing is extrapolated.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         covariates
             A table about the assemblages, matched to them by its index or by columns named like
             their keys.
@@ -2295,6 +2321,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             covariates=covariates,
             cluster=cluster,
             period=period,
@@ -2310,6 +2337,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         covariates: Given = None,
         cluster: Names = None,
         period: Names = None,
@@ -2336,7 +2364,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. By default the lowest observed, so that
             nothing is extrapolated.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         covariates
             A table about the assemblages, matched to them by its index or by columns named like
             their keys.
@@ -2387,6 +2421,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             covariates=covariates,
             cluster=cluster,
             period=period,

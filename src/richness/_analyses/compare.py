@@ -13,7 +13,6 @@ from richness._analyses.base.sentences import (
     ResultRows,
     diversity,
     p_is,
-    percent,
     some_pairs,
     than_chance,
 )
@@ -49,7 +48,8 @@ def run(community: Community, options: Options) -> Any:
 
     It speaks of these two assemblages. For kinds of site, each with several, use `regress`. Both
     are taken to equal coverage (Chao & Jost 2012). The test is our own form of Welch's test on the
-    logarithms, and its p-values are adjusted within each group (Holm 1979).
+    logarithms, and its p-values are adjusted within each group (Holm 1979). A table whose rare
+    counts were removed, as by denoising, needs `min_count`.
 
     Examples
     --------
@@ -77,7 +77,7 @@ def sentence(rows: ResultRows, options: Options) -> str:
     row, _ = rows.lowest_and_highest(first, "p")
     n_significant = int((first["p_adjusted"] < 1 - options.level).sum())
     case = (
-        f"{percent(row['coverage'])} coverage, {rows.side(row, 'b')} has {row['ratio']:.2f} times "
+        f"{rows.standard(row)}, {rows.side(row, 'b')} has {row['ratio']:.2f} times "
         f"the {diversity(row)} of {rows.side(row, 'a')}{rows.group(row)} "
         f"({rows.interval(row, 2)}; adjusted p {p_is(row['p_adjusted'])})"
     )
@@ -130,7 +130,7 @@ ANALYSIS = Analysis(
             question="richer",
             label="Ratios between pairs",
             controls=("pairs", "order", "coverage"),
-            more=("interval", "level"),
+            more=("min_count", "n", "interval", "level"),
             defaults={"pairs": PAIRS, "coverage": COVERAGE},
             suits=_has_few_pairs,
             seconds=1e-5,

@@ -11,7 +11,7 @@ from richness._analyses.base.glossary import Column
 from richness._analyses.base.models import ModelOptions
 from richness._analyses.base.paragraphs import Paragraph, in_prose
 from richness._analyses.base.record import Analysis
-from richness._analyses.base.sentences import ResultRows, diversity, p_is, percent, than_chance
+from richness._analyses.base.sentences import ResultRows, diversity, p_is, than_chance
 from richness._analyses.base.views import COVERAGE, View
 from richness._base.problems import holding_remarks
 from richness._counts.arrays import Array
@@ -86,7 +86,7 @@ def sentence(rows: ResultRows, options: Options) -> str:
     else:
         effect = f"{_step(parts[row['term']][0])} multiplies {diversity(row)} by"
     return (
-        f"At {percent(row['coverage'])} coverage, {effect} {ratio['coefficient']:.3f} "
+        f"At {rows.standard(row)}, {effect} {ratio['coefficient']:.3f} "
         f"({rows.interval(ratio, 3)}; p {p_is(row['p'])}). "
         f"{than_chance(row['p'] < 1 - options.level)}"
     )
@@ -164,7 +164,7 @@ ANALYSIS = Analysis(
             question="richer",
             label="Groups, gradients or a trend",
             controls=("order", "coverage", "formula", "cluster"),
-            more=("period", "level"),
+            more=("period", "min_count", "n", "level"),
             defaults={"coverage": COVERAGE},
             prompt="Tick what diversity may depend on: a column that has one value in each "
             "assemblage.",

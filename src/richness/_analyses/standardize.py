@@ -13,6 +13,7 @@ from richness._analyses.base.sentences import ResultRows, diversity, percent
 from richness._analyses.base.views import LOWEST_COVERAGE, View
 from richness._tables.community import Community
 from richness.estimators._curves import results
+from richness.estimators._min_count import results as above_floor
 
 
 @dataclass(kw_only=True)
@@ -26,7 +27,8 @@ def run(community: Community, options: Options) -> Any:
     """The diversity of all assemblages at one size or one coverage (Chao & Jost 2012).
 
     Each assemblage is rarefied or extrapolated along its `curve` (Chao et al. 2014). Equal coverage
-    is fairer than equal size, at which a poor assemblage is more complete than a rich one.
+    is fairer than equal size, at which a poor assemblage is more complete than a rich one. Neither
+    is fair if the rare counts were removed, as by denoising: such a table needs `min_count`.
 
     Examples
     --------
@@ -39,21 +41,22 @@ def run(community: Community, options: Options) -> Any:
     marsh  0      173.8      31.8
     meadow 0      230.8      49.1
     """
-    found = results.standardize(
-        community.assemblages,
-        options.orders,
-        options.size,
-        options.coverage,
-        options.engine,
-        community.labels.name,
-    )
+    assemblages, orders, name = community.assemblages, options.orders, community.labels.name
+    if options.min_count is None:
+        found = results.standardize(
+            assemblages, orders, options.size, options.coverage, options.engine, name
+        )
+        found.note[:] |= above_floor.void_notes(assemblages, community.rarest.histogram)
+    else:
+        found = above_floor.standardize(options.kept_reads(community), orders, options.engine, name)
     return community.labels.report(found, "assemblages", options.order_index)
 
 
 def sentence(rows: ResultRows, options: Options) -> str:
     low, high = rows.lowest_and_highest(rows.of_first("order"))
+    standard = rows.other_standard() or f"an equal coverage of {percent(low['coverage'])}"
     return (
-        f"At an equal coverage of {percent(low['coverage'])}, {diversity(high)} is highest in "
+        f"At {standard}, {diversity(high)} is highest in "
         f"{rows.assemblage(high)}, at {high['estimate']:,.1f}, and lowest in "
         f"{rows.assemblage(low)}, at {low['estimate']:,.1f}. That compares like with like, and is "
         "not the total richness."
@@ -81,7 +84,7 @@ ANALYSIS = Analysis(
             question="richer",
             label="Each at equal coverage",
             controls=("order", "coverage"),
-            more=("interval", "colour", "level"),
+            more=("min_count", "n", "interval", "colour", "level"),
             defaults={"coverage": LOWEST_COVERAGE},
         ),
     ),

@@ -44,6 +44,8 @@ def parse(name: str, texts: list[str]) -> Any:
     last = texts[-1]
     if kind in ("number", "whole number"):
         return parse_number(name, last, whole=kind == "whole number")
+    if kind == "whole number or auto":
+        return "auto" if last.strip().lower() == "auto" else parse_number(name, last, whole=True)
     if kind == "true or false":
         if last.lower() not in _BOOLEANS:
             raise refusal("{} takes true or false, not {}.", Option(name), show(last))

@@ -11,14 +11,16 @@ import numpy as np
 import pandas as pd
 
 from richness._base.messages import say
-from richness._base.problems import warn
+from richness._base.problems import refusal, warn
 from richness._counts.arrays import Array, Data
 from richness._counts.tally import Assemblages
 from richness._tables.description import Description
 from richness._tables.labelling.labels import Labels
+from richness._tables.pooling.denoising import Rarest
 from richness._tables.reading.layout import PerAssemblage
 from richness._tables.reading.report import Reading
 from richness._tables.table import Grouping
+from richness.estimators._min_count.floors import has_floor
 
 Result = TypeVar("Result")
 
@@ -39,6 +41,8 @@ class Community:
     """Each assemblage's value of the variables that were asked for."""
     likely_samples: Sequence[Hashable]
     """The columns that may identify a sample, if the table's samples are not known."""
+    rarest: Rarest
+    """The low counts among the table's own cells, which show whether the rarest were removed."""
     description: Description | None = None
     """What `reading` is made from. A community inside a dask task has none."""
     is_placeholder: bool = False
@@ -85,6 +89,18 @@ class Community:
                     "confirm with {interval:analytic}.",
                     sample=list(self.likely_samples),
                 )
+            )
+
+    def require_samples_of_floor(self) -> None:
+        """Refuse cells without their rare counts that were added up over unknown samples."""
+        if self.assemblages.samples is not None or not has_floor(self.rarest.histogram):
+            return
+        if self.rarest.filled > self.assemblages.spectrum.species.sum():
+            raise refusal(
+                "The rare counts were removed from each sample, so {min_count} must know the "
+                "samples, but some species' counts were added up without them.\nName what "
+                "identifies a sample with {sample}.",
+                sample=list(self.likely_samples) or None,
             )
 
 

@@ -56,6 +56,8 @@ class Needs:
     """The keys, columns or coordinates whose value in each assemblage it needs."""
     outside_covariates: tuple[Hashable, ...] = ()
     """The variables that it has from elsewhere. Columns of these names are not species."""
+    allows_for_floor: bool = False
+    """Whether it is valid although the rare counts were removed, so that no warning is due."""
 
 
 class Explanation(NamedTuple):
@@ -166,6 +168,7 @@ def _request(source: Source, layout: Layout, needs: Needs) -> tuple[Source, Requ
         keeps_labels=needs.species,
         covariates=needs.covariates,
         outside_covariates=needs.outside_covariates,
+        allows_for_floor=needs.allows_for_floor,
     )
     if is_partitioned(source):
         source, request = _lazy("partitions").ungrouped(source, request)

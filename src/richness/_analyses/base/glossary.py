@@ -92,7 +92,7 @@ COLUMNS = {
 NOTES = {
     "empty": "Nothing was recorded, so there is no estimate.",
     "too_small": "No estimate is possible. It takes at least two individuals or, for incidence "
-    "data, two samples.",
+    "data, two samples. With a least count, it takes as many reads as are compared.",
     "no_singletons": "No species was seen just once, so the data hold no sign of unseen ones.",
     "no_doubletons": "No species was seen just twice, so the estimate is unsteady.",
     "low_coverage": "Coverage is below 70%, so much was missed and estimates are likely too low.",
@@ -108,10 +108,14 @@ NOTES = {
     "singletons_estimated": "The species seen once were replaced by an estimate of their number.",
     "unequal_samples": "The numbers of samples differ, so beta diversity of incidence data needs "
     "equal weights.",
-    "some_left_out": "Empty and tiny assemblages take no part.",
+    "some_left_out": "Empty and tiny assemblages or samples take no part.",
     "unequal_effort": "The totals are so unequal that this alone makes the assemblages look "
     "different. If that comes from effort, use equal weights.",
+    "rare_counts_removed": "The rare counts were removed and the samples differ in depth, so this "
+    "comparison is void: the deeper look more diverse.",
     "alpha_above_gamma": "Alpha came out above gamma, as it can by chance, so beta is given as 1.",
+    "mean_of_samples": "This is the geometric mean of the samples' diversities, and not the "
+    "diversity of their sum.",
 }
 
 # Where the shared species are what is estimated, some names are about those alone.

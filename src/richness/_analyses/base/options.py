@@ -23,6 +23,9 @@ from richness.estimators._curves.ratios import Standardized, standardized
 from richness.estimators._engine import options as engine
 from richness.estimators._engine.options import CurveInterval, Interval, Seed
 from richness.estimators._engine.records import Estimator, choose, kinds_for, method_names
+from richness.estimators._min_count import results as above_floor
+from richness.estimators._min_count.floors import MinCount
+from richness.estimators._min_count.results import KeptReads, void_notes
 
 
 @dataclass(kw_only=True)
@@ -156,7 +159,8 @@ class CurveErrorOptions(OrderOptions):
     rng: Seed = 0
 
     def needs(self) -> Needs:
-        return replace(super().needs(), samples=self.engine.needs_samples)
+        needs = super().needs()
+        return replace(needs, samples=needs.samples or self.engine.needs_samples)
 
 
 @dataclass(kw_only=True)
@@ -167,13 +171,44 @@ class StandardOptions(OrderOptions):
     """The coverage to compare at, between 0 and 1. By default the lowest observed, so that nothing
     is extrapolated."""
     n: float | None = None
+    """The number of individuals or samples to compare at. With `min_count` it is the number of kept
+    reads in a sample, and by default the least."""
+    min_count: MinCount | None = None
+    """For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only the
+    species with so many reads in a subsample count, at an equal number of their reads and an
+    unknown coverage. An assemblage of several samples gets their geometric mean. ``"auto"`` takes
+    it from the table. The method is our own."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.size = check_standard(self.n, self.coverage)
+        above_floor.check_options(self.min_count, self.coverage, self.engine)
+
+    def needs(self) -> Needs:
+        if self.min_count is None:
+            return super().needs()
+        return replace(super().needs(), samples=True, allows_for_floor=True)
+
+    def kept_reads(self, community: Community, groups: Array | None = None) -> KeptReads:
+        """The samples as `min_count` compares them."""
+        assert self.min_count is not None
+        kept = KeptReads(community.assemblages, self.min_count, self.size, groups)
+        community.require_samples_of_floor()
+        return kept
+
+    def is_void(self, community: Community) -> bool:
+        """Whether the comparison of all assemblages lacks the `min_count` that it needs."""
+        if self.min_count is not None:
+            return self.kept_reads(community).has_higher_floor
+        return bool(void_notes(community.assemblages, community.rarest.histogram).any())
 
     def standardized(self, community: Community, groups: Array | None = None) -> Standardized:
         """Each assemblage's diversities. Each of the `groups` has a default coverage of its own."""
-        inputs = CurveInputs(community.assemblages, self.engine)
         name = community.labels.name
-        return standardized(inputs, self.orders, self.size, self.coverage, groups, name)
+        if self.min_count is not None:
+            kept = self.kept_reads(community, groups)
+            return above_floor.standardized(kept, self.orders, self.engine, name)
+        inputs = CurveInputs(community.assemblages, self.engine)
+        each = standardized(inputs, self.orders, self.size, self.coverage, groups, name)
+        each.note[:-1] |= void_notes(community.assemblages, community.rarest.histogram, groups)
+        return each

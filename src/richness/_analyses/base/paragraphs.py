@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from richness._analyses.base.options import BetweenOptions
+from richness._analyses.base.options import BetweenOptions, StandardOptions
 from richness._analyses.base.record import Answer
 from richness._analyses.base.sentences import percent
 from richness._tables.labelling.comparison import PairChoice
 from richness._tables.reading.layout import as_list
-from richness.estimators._sources import SOURCES
+from richness.estimators._sources import OWN_CITATION, SOURCES
 
 
 def in_prose(items: Iterable[object]) -> str:
@@ -50,10 +50,32 @@ class Paragraph:
         return f" of {percent(asked or self.answer.result['coverage'].min())}"
 
     def standardized(self, coverage: str) -> str:
-        """The start of a sentence on Hill numbers at equal coverage."""
+        """The start of a sentence on Hill numbers at equal coverage, or at what stands for it."""
+        options = self.answer.options
+        if isinstance(options, StandardOptions) and options.min_count is not None:
+            return self._above_floor(options)
+        if isinstance(options, StandardOptions) and options.n is not None:
+            return (
+                f"Hill numbers were rarefied or extrapolated {self.cite('Chao et al. 2014')} to "
+                f"{options.n:,} {options.effort(self.answer.community.data)}"
+            )
         return (
             f"Hill numbers were rarefied or extrapolated {self.cite('Chao et al. 2014')} to an "
             f"equal sample coverage{coverage} {self.cite('Chao & Jost 2012')}"
+        )
+
+    def _above_floor(self, options: StandardOptions) -> str:
+        kept = options.kept_reads(self.answer.community)
+        reads = f"{kept.n.max(initial=0):,}"
+        if options.n is None and isinstance(options, BetweenOptions) and options.by:
+            reads = "the least in each group"
+        mean = ""
+        if len(set(kept.owners)) < len(kept.owners):
+            mean = ", and the geometric mean was taken over each assemblage's samples"
+        return (
+            f"Since rare counts had been removed, Hill numbers were those of the species expected "
+            f"to have {kept.min_count} or more reads in a subsample, {OWN_CITATION}. Each sample "
+            f"was rarefied to an equal expected number of such reads ({reads}){mean}"
         )
 
     def add_pairs(self, options: BetweenOptions, pairs: PairChoice | None) -> None:
@@ -79,9 +101,12 @@ class Paragraph:
     def add_intervals_of_diversity(self) -> None:
         """The same where they may rest on the samples."""
         independent = self.answer.has_note("taken_as_independent")
+        source = ", from a jackknife over samples"
+        if self.answer.has_note("mean_of_samples").any():
+            source = ", from the variation between samples"
         if self.answer.options.engine.interval == "analytic" or independent.all():
             self.add_intervals(", with records taken as independent")
         elif independent.any():
-            self.add_intervals(", from a jackknife over samples where there were three or more")
+            self.add_intervals(f"{source} where there were three or more")
         else:
-            self.add_intervals(", from a jackknife over samples")
+            self.add_intervals(source)

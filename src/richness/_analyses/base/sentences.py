@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from richness._analyses.base.glossary import DIVERSITIES
+from richness._analyses.base.options import StandardOptions
 from richness._analyses.base.record import Answer
+from richness._base.problems import holding_remarks
 from richness._tables.reading.layout import as_list
 from richness.estimators._catalogue import priority
 
@@ -25,6 +27,11 @@ def sentence(answer: Answer) -> str:
         return "Nothing could be estimated. The notes say why."
     if answer.has_note("coverage_passed").mean() > 0.1:
         return "These assemblages can't all be taken down to so low a coverage."
+    if _is_void(answer):
+        return (
+            "These can't be compared as they are: the rare counts were removed, and the samples "
+            "differ in depth. The warning says what to do."
+        )
     text = analysis.sentence(rows, answer.options)
     if any("low_coverage" in row.get("note", "") for row in rows.quoted):
         coverage = analysis.column("coverage")
@@ -32,6 +39,15 @@ def sentence(answer: Answer) -> str:
         name = coverage.long_name or coverage.heading
         text += f" {name} is low here, so treat these figures as rough."
     return text
+
+
+def _is_void(answer: Answer) -> bool:
+    """Whether diversities were compared although the rare counts were removed."""
+    options = answer.options
+    if "note" in answer.result or not isinstance(options, StandardOptions):
+        return bool(answer.has_note("rare_counts_removed").any())
+    with holding_remarks():
+        return options.is_void(answer.community)
 
 
 class ResultRows:
@@ -50,6 +66,19 @@ class ResultRows:
     def effort(self) -> str:
         """What `n` counts: "individuals" or "samples"."""
         return self.answer.options.effort(self.answer.community.data)
+
+    def standard(self, row: Row) -> str:
+        """What diversities were compared at, such as "95.0% coverage"."""
+        return self.other_standard() or f"{percent(row['coverage'])} coverage"
+
+    def other_standard(self) -> str:
+        """The same if that is not a coverage, and else nothing."""
+        options = self.answer.options
+        assert isinstance(options, StandardOptions)
+        if options.min_count is not None:
+            least = options.kept_reads(self.answer.community).min_count
+            return f"equal depth, counting species with {least} or more reads in a sample"
+        return "" if options.n is None else f"an equal effort of {options.n:,} {self.effort}"
 
     def where(self, level: str, label: object) -> pd.DataFrame:
         rows: pd.DataFrame = self.all[self.all[level] == label]

@@ -10,6 +10,7 @@ Kind: TypeAlias = Literal[
     "text",
     "number",
     "whole number",
+    "whole number or auto",
     "true or false",
     "numbers",
     "methods",
@@ -26,7 +27,15 @@ Kind: TypeAlias = Literal[
 is a list of them, and `names` is a list only if several were typed. `labels` may also be rows or
 species."""
 
-_ONE_WORD: tuple[Kind, ...] = ("text", "number", "whole number", "true or false", "name", "formula")
+_ONE_WORD: tuple[Kind, ...] = (
+    "text",
+    "number",
+    "whole number",
+    "whole number or auto",
+    "true or false",
+    "name",
+    "formula",
+)
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,16 @@ SHARED = {
         placeholder="SHARE",
         control=Control("At coverage", "number", hint="the lowest"),
     ),
-    "n": Setting("the size to compare at instead"),
+    "n": Setting(
+        "the size to compare at instead",
+        control=Control("At effort", "number", hint="instead of a coverage"),
+    ),
+    "min_count": Setting(
+        "for a denoised table: the least count that was kept, or auto",
+        "whole number or auto",
+        "N|auto",
+        control=Control("Least count kept", "text", hint="if denoised: a number, or auto"),
+    ),
     "adjust": one_of("for the number of pairs", "holm", "bonferroni", "fdr", "none"),
     "formula": Setting("such as habitat+log(area); it is never run as code", "formula", "TERMS"),
     "covariates": Setting("a table with a column for each key and each variable", "text", "FILE"),

@@ -35,6 +35,8 @@ class PageDefault(NamedTuple):
     choose: Callable[[Community, Compared], Any]
     """Gives the option's value, or None to keep Python's default."""
     reason: str
+    gives_way_to: tuple[str, ...] = ()
+    """The options that can't be used with this one. If the user set any, nothing is chosen."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,9 +109,12 @@ def _lowest_coverage(community: Community, compared: Compared) -> float | None:
 
 
 COVERAGE = PageDefault(
-    _coverage_above_tiny_samples, "A few tiny samples would take all the others down to nothing."
+    _coverage_above_tiny_samples,
+    "A few tiny samples would take all the others down to nothing.",
+    gives_way_to=("n", "min_count"),
 )
 LOWEST_COVERAGE = PageDefault(
     _lowest_coverage,
     f"The question's other views compare at the lowest coverage too. {COVERAGE.reason}",
+    COVERAGE.gives_way_to,
 )

@@ -175,6 +175,8 @@ class Plan:
         """What the page chooses where the user did not, now that the table is read."""
         values = self._arguments.values
         for name, default in view.defaults.items():
+            if any(other in values for other in default.gives_way_to):
+                continue
             value = default.choose(community, compared)
             if name == "methods":
                 # A method that was chosen may have had the table read as another kind of data.

@@ -1,4 +1,4 @@
-"""Notice a table whose singletons were removed, even if a few counts of 1 are left."""
+"""Notice a table whose rare counts were removed, even if a few counts of 1 are left."""
 
 from __future__ import annotations
 
@@ -9,32 +9,38 @@ import pandas as pd
 
 from richness._base.messages import say
 from richness._base.problems import warn
-from richness._counts.arrays import Matrix, cell_blocks
+from richness._counts.arrays import Array, Matrix, cell_blocks
 from richness._counts.tally import Assemblages
 from richness._tables.reading import names
+from richness.estimators._min_count import floors
 
 _FEWEST_READS = 1_000
 """From this many reads on, a table without singletons is no accident."""
 
 
 class Rarest(NamedTuple):
-    """The numbers of cells that hold 1, that hold 2, and that hold anything above 0."""
+    """How many of a table's cells hold each of the low counts."""
 
-    ones: int = 0
-    twos: int = 0
-    filled: int = 0
+    histogram: Array = np.zeros(floors.N_CLASSES, np.int64)
 
     @classmethod
     def of(cls, cells: Matrix) -> Rarest:
         """Count such cells in a matrix, but stop as soon as ones are plainly common."""
-        ones = twos = filled = 0
+        found = cls()
         for block in cell_blocks(cells, 2**16):
-            ones += int(np.count_nonzero(block == 1))
-            twos += int(np.count_nonzero(block == 2))
-            filled += int(np.count_nonzero(block))
-            if ones > max(1_000, filled / 10):
+            found = cls(found.histogram + floors.histogram(block[block != 0]))
+            if found.ones > max(1_000, found.filled / 10):
                 break
-        return cls(ones, twos, filled)
+        return found
+
+    @property
+    def ones(self) -> int:
+        return int(self.histogram[1])
+
+    @property
+    def filled(self) -> int:
+        """The cells that hold anything above 0."""
+        return int(self.histogram.sum())
 
 
 def check(cells: Rarest, assemblages: Assemblages, species: pd.Index[Any] | None) -> None:
@@ -58,7 +64,7 @@ def check(cells: Rarest, assemblages: Assemblages, species: pd.Index[Any] | None
 
 def _lacks_singletons(cells: Rarest, species: pd.Index[Any] | None) -> bool:
     """Tell whether the counts of 1 are too few. For sequence variants, less evidence is enough."""
-    ones, twos, filled = cells
+    ones, twos, filled = cells.ones, cells.histogram[2], cells.filled
     if ones == 0:
         return True
     if 50 * ones <= filled and 4 * ones < twos:

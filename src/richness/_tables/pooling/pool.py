@@ -110,7 +110,7 @@ def pool(table: Table, request: Request) -> Community:
         by_sample=by_sample,
         largest_total=int(largest) if totals is table.cells else None,
     )
-    return build_community(pooled, layout, Design.of(table, grouping))
+    return build_community(pooled, request, Design.of(table, grouping))
 
 
 @np.errstate(invalid="ignore")  # Blank cells are refused next.
@@ -126,8 +126,9 @@ def _has_repeats(table: Table, grouping: Grouping, samples: sums.Samples) -> boo
     return bool(detections != records)
 
 
-def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community:
+def build_community(pooled: Pooled, request: Request, design: Design) -> Community:
     """Give the totals their numbers of samples, and check them as a whole."""
+    layout = request.layout
     added = empty.labels_to_add(design.labels, design.grouping, layout)
     if added is not None:
         pooled, design = _with_empty_assemblages(pooled, design, added)
@@ -138,7 +139,8 @@ def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community
         assemblages = assemblages.with_singletons(Singletons.of(assemblages.spectrum))
         species = None
     elif pooled.meaning == "individuals":
-        denoising.check(pooled.rarest, assemblages, species)
+        if not request.allows_for_floor:
+            denoising.check(pooled.rarest, assemblages, species)
     elif pooled.meaning == "frequencies" or pooled.samples is None:
         units = _given_units(layout, labels, design.grouping, assemblages.total > 0)
         assemblages = Assemblages(pooled.counts, units)
@@ -158,7 +160,7 @@ def build_community(pooled: Pooled, layout: Layout, design: Design) -> Community
             )
         detections = None if pooled.by_sample is None else pooled.by_sample.as_detections()
         assemblages = Assemblages(pooled.counts, units, detections)
-    return Community(assemblages, species, *design)
+    return Community(assemblages, species, *design, pooled.rarest)
 
 
 def _with_empty_assemblages(

@@ -136,6 +136,8 @@ class Request:
     """The keys, columns or coordinates whose value in each assemblage is wanted."""
     outside_covariates: tuple[Hashable, ...] = ()
     """The variables that are known from elsewhere. Columns of these names are not species."""
+    allows_for_floor: bool = False
+    """Whether the analysis is valid although the rare counts were removed."""
     in_parts: bool = False
     """Whether the frame is one partition of some long records, which may not be like the rest."""
     latin: bool | None = None

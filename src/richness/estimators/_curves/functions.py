@@ -28,6 +28,9 @@ from richness.estimators._curves.ratios import Ratio
 from richness.estimators._curves.results import Curve, Effort, Hill
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed, check_share
+from richness.estimators._min_count import results as above_floor
+from richness.estimators._min_count.floors import MinCount, histogram_of
+from richness.estimators._min_count.results import KeptReads, void_notes
 
 
 def curve(
@@ -125,6 +128,7 @@ def standardize(
     *,
     n: float | None = None,
     coverage: float | None = None,
+    min_count: MinCount | None = None,
     order: Orders = 0,
     level: float = 0.95,
     interval: CurveInterval = "analytic",
@@ -150,10 +154,16 @@ def standardize(
     units
         The number of samples in each assemblage. It marks the counts as incidence frequencies.
     n
-        The number of individuals or samples to compare at.
+        The number of individuals or samples to compare at. With `min_count` it is the number of
+        kept reads in a sample, and by default the least.
     coverage
         The coverage to compare at, between 0 and 1. With neither this nor `n`, the highest that
         every assemblage reaches at twice its size.
+    min_count
+        For samples whose counts below this, from 1 to 100, were removed, as by denoising. Only
+        the species with so many reads in a subsample count, at an equal number of their reads
+        and an unknown coverage. Each assemblage must be a single sample, and not a sum of
+        several. ``"auto"`` takes it from the counts. The method is our own.
     order
         0 for richness, 1 for Shannon diversity, 2 for Simpson diversity, any other number from
         0 to 100, or a list. The higher it is, the less that rare species count.
@@ -199,13 +209,23 @@ def standardize(
     >>> estimators.standardize(counts, coverage=0.9).estimate.round(1)
     array([[8.2],
            [7.7]])
+
+    If the singletons were removed, each row being one sample:
+
+    >>> estimators.standardize([30, 12, 5, 3, 2, 2], min_count=2, n=25.4482).estimate.round(4)
+    array([3.8141])
     """
     options, orders = CurveOptions(level, interval, n_boot, rng), check_orders(order)
     m = check_standard(n, coverage)
+    above_floor.check_options(min_count, coverage, options)
     assemblages, shape = inputs.read(counts, units)
-    return shape.report_one(
-        results.standardize(assemblages, orders, m, coverage, options, shape.name)
-    )
+    if min_count is None:
+        found = results.standardize(assemblages, orders, m, coverage, options, shape.name)
+        found.note[:] |= void_notes(assemblages, histogram_of(assemblages.spectrum))
+    else:
+        kept = KeptReads(assemblages, min_count, m)
+        found = above_floor.standardize(kept, orders, options, shape.name)
+    return shape.report_one(found)
 
 
 def hill(
@@ -454,6 +474,7 @@ def compare(
     order: Orders = 0,
     coverage: float | None = None,
     n: float | None = None,
+    min_count: MinCount | None = None,
     adjust: Adjust | None = "holm",
     level: float = 0.95,
 ) -> Ratio:
@@ -481,7 +502,13 @@ def compare(
         The coverage to compare at, between 0 and 1. By default the lowest observed, so that
         nothing is extrapolated.
     n
-        The number of individuals or samples to compare at.
+        The number of individuals or samples to compare at. With `min_count` it is the number of
+        kept reads in a sample, and by default the least.
+    min_count
+        For samples whose counts below this, from 1 to 100, were removed, as by denoising. Only
+        the species with so many reads in a subsample count, at an equal number of their reads
+        and an unknown coverage. Each assemblage must be a single sample, and not a sum of
+        several. ``"auto"`` takes it from the counts. The method is our own.
     adjust
         How the p-values allow for their number: ``"holm"``, ``"bonferroni"``, ``"fdr"``
         (Benjamini and Hochberg's false discovery rate) or ``"none"``.
@@ -525,6 +552,7 @@ def compare(
     """
     options, orders = CurveOptions(level, None), check_orders(order)
     m, adjust = check_standard(n, coverage), check_adjust(adjust)
+    above_floor.check_options(min_count, coverage, options)
     sides = inputs.read_sides(x, y, units, same_species=False)
     shape = sides.shape
     # Each pair has a coverage of its own, so an assemblage gets a row for every pair that it is in.
@@ -532,13 +560,20 @@ def compare(
     n_pairs = len(rows) // 2
     pairs = np.arange(n_pairs)
     row_units = None if sides.both.units is None else sides.both.units[rows]
-    both = CurveInputs(Assemblages(sides.both.spectrum[rows], row_units), options)
+    both, groups = Assemblages(sides.both.spectrum[rows], row_units), np.tile(pairs, 2)
 
     def name(row: int) -> str:
         side = "x" if row < n_pairs else "y"
         return side + shape.position(row % n_pairs) if shape.leading else side
 
-    diversities = ratios.standardized(both, orders, m, coverage, np.tile(pairs, 2), name)
+    cells = histogram_of(sides.both.spectrum)
+    if min_count is None:
+        curves = CurveInputs(both, options)
+        diversities = ratios.standardized(curves, orders, m, coverage, groups, name)
+        diversities.note[:-1] |= void_notes(both, cells, groups)
+    else:
+        kept = KeptReads(both, min_count, m, groups, cells)
+        diversities = above_floor.standardized(kept, orders, options, name)
     one_family = np.zeros_like(pairs)
     result = ratios.ratios(diversities, pairs, pairs + n_pairs, one_family, adjust, level)
     return shape.report_one(result, "pairs")

@@ -20,14 +20,14 @@ _NODES = np.exp(np.arange(-38, 3.7, _STEP))
 """The nodes s of a trapezoid rule in log s, which gives integrals against e^−s to nine digits."""
 
 
-def log_chance_lost(x: Array, m: Array, n: Array) -> Array:
+def log_chance_lost(x: Array, m: Array, n: Array, never_lost: float = _NEVER_LOST) -> Array:
     """log P(J = 0), which is log(C(n−x, m)/C(n, m)).
 
     This is Stirling's series, with the large terms cancelled by hand. Differences of `gammaln`
-    would lose as many digits as `n` has.
+    would lose as many digits as `n` has. It is −inf if the mean of J is `never_lost` or more.
     """
     log = np.full(len(x), -np.inf)
-    is_possible = (x + m <= n) & (x * m < _NEVER_LOST * n)
+    is_possible = (x + m <= n) & (x * m < never_lost * n)
     x, m, n = x[is_possible], m[is_possible], n[is_possible]
     N = n + 1.0
     rest = np.maximum(N - x - m, 1)

@@ -27,7 +27,8 @@ class Note(enum.IntFlag):
     EMPTY = 1
     """No species was seen."""
     TOO_SMALL = 2
-    """Fewer than two individuals or samples, or the formula has no finite value."""
+    """Fewer than two individuals or samples, or the formula has no finite value. With
+    `min_count`, fewer kept reads than `n`."""
     NO_SINGLETONS = 4
     """No species was seen exactly once, so the data hold no sign of unseen ones."""
     NO_DOUBLETONS = 8
@@ -61,12 +62,19 @@ class Note(enum.IntFlag):
     """The assemblages have unequal numbers of samples, so their incidence data have a `beta` only
     with ``weights="equal"``."""
     SOME_LEFT_OUT = 16384
-    """Some of the group's assemblages are empty or too small, and take no part."""
+    """Some of the group's assemblages are empty or too small, and take no part. With
+    `min_count`, some of the assemblage's samples are."""
     UNEQUAL_EFFORT = 32768
     """The assemblages' totals are so unequal that this alone raises `beta`, which weighs them by
     their counts. ``weights="equal"`` does not."""
+    RARE_COUNTS_REMOVED = 65536
+    """The table's rare counts were removed and its samples differ in depth, so the comparison is
+    void: the deeper look more diverse. It takes `min_count`, or a higher one."""
     ALPHA_ABOVE_GAMMA = 2097152
     """Alpha and gamma are estimated separately, and alpha came out higher. Beta is given as 1."""
+    MEAN_OF_SAMPLES = 4194304
+    """With `min_count`, an assemblage of several samples has the geometric mean of their
+    diversities, and not the diversity of their sum."""
 
     def __str__(self) -> str:
         return ";".join(str(note.name).lower() for note in self)

@@ -144,7 +144,7 @@ class _Plan:
             request=request,
             long=False,
         )
-        return build_community(pooled, request.layout, self.design)
+        return build_community(pooled, request, self.design)
 
 
 def apply(table: Table, request: Request, analysis: Analysis) -> xr.Dataset:
@@ -153,7 +153,7 @@ def apply(table: Table, request: Request, analysis: Analysis) -> xr.Dataset:
     plan, shared, roots = _build_graph(table, request)
     binary = table.chunks.data.dtype.kind == "b"
     none_taken = None if request.layout.missing == "raise" else _NO_SAMPLES
-    assumed = CellSummary(rarest=Rarest(ones=int(binary)), binary=binary)
+    assumed = CellSummary(rarest=Rarest.of(np.array([[binary]])), binary=binary)
     data_is_assumed = request.kind is None and plan.samples is not None
     template = infer_meta(
         analysis, partial(plan.community, assumed, [], none_taken), data_is_assumed

@@ -55,7 +55,7 @@ class CellSummary:
         return cls(
             largest=max(part.largest for part in parts),
             total=total,
-            rarest=Rarest(*np.sum([part.rarest for part in parts], axis=0).tolist()),
+            rarest=Rarest(np.sum([part.rarest.histogram for part in parts], axis=0)),
             binary=all(part.binary for part in parts),
             repeats=any(part.repeats for part in parts),
         )

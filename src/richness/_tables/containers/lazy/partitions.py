@@ -409,7 +409,7 @@ def _build_community(
         request=request,
         long=True,
     )
-    return build_community(pooled, request.layout, design)
+    return build_community(pooled, request, design)
 
 
 def _numbers_by_hash(wanted: Array, hashes: Array, numbers: Array) -> Array:

@@ -1,0 +1,316 @@
+"""The results of `standardize` and the diversities for tests, in tables without their rare counts.
+
+Counts are removed from each sample, so the sum of several samples has no floor of its own. Such an
+assemblage therefore gets the geometric mean of its samples' diversities.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from richness._base.messages import say
+from richness._base.problems import first_few, refusal, warn
+from richness._counts.arrays import Array
+from richness._counts.spectrum import Spectrum
+from richness._counts.tally import Assemblages
+from richness._counts.totals import row_sums
+from richness.estimators._curves.jackknife import FEWEST_SAMPLES
+from richness.estimators._curves.ratios import Standardized
+from richness.estimators._curves.results import Curve
+from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.options import CurveOptions
+from richness.estimators._engine.uncertainty import t_quantile
+from richness.estimators._min_count import floors, subsamples
+from richness.estimators._min_count.floors import MinCount
+
+_UNEQUAL_DEPTH = 1.2
+"""Depths are unequal if the greatest is more than this multiple of the least."""
+_SHALLOW = 1 / 10
+"""A sample is far shallower than the rest if it has less than this share of their median."""
+
+
+def check_options(
+    min_count: MinCount | None, coverage: float | None, options: CurveOptions
+) -> None:
+    floors.check_min_count(min_count)
+    if min_count is not None and coverage is not None:
+        raise refusal(
+            "Without the rare counts the coverage is unknown, so {min_count} compares at an equal "
+            "number of reads.\nLeave {coverage} out, and give {n} if you want to choose the number."
+        )
+    if min_count is not None and options.interval == "bootstrap":
+        raise refusal(
+            "The published bootstrap needs the singletons, so it can't be used with {min_count}.\n"
+            "Leave {interval} out."
+        )
+
+
+@dataclass
+class KeptReads:
+    """The samples of some assemblages, and the number of reads at which they are compared."""
+
+    assemblages: Assemblages
+    asked: MinCount
+    size: Array | None
+    """The number of kept reads that the user gave, as an array of one."""
+    groups: Array | None = None
+    """Without a `size`, each of these groups of assemblages is compared at its own least."""
+    cells: Array | None = None
+    """The histogram of the counts, which must be given if the assemblages repeat some samples."""
+
+    def __post_init__(self) -> None:
+        assemblages, samples = self.assemblages, self.assemblages.samples
+        if assemblages.data != "abundance":
+            raise refusal(
+                "{min_count} is for counts of reads or individuals, and these are incidence data.\n"
+                "Leave it out or, if they are counts, say {data:abundance}."
+            )
+        if assemblages.singletons is not None:
+            raise refusal("Give {min_count} or {singletons:estimated}, not both.")
+        self.count = len(assemblages.total)
+        whole = assemblages.spectrum if samples is None else Spectrum.of(samples.counts)
+        self.owners = np.arange(self.count) if samples is None else samples.owners
+        """The assemblage of each sample."""
+        self.histogram = floors.histogram_of(whole) if self.cells is None else self.cells
+        if self.asked == "auto" and whole.counts.size and whole.counts.min() > floors.HIGHEST_FLOOR:
+            raise refusal(
+                "{min_count:auto} finds no count of {} or less, and no higher floor can be allowed "
+                "for.\nUse the table from before it was filtered.",
+                floors.HIGHEST_FLOOR,
+            )
+        self.floor = floors.find_floor(self.histogram)
+        self.min_count = self.floor.min_count if self.asked == "auto" else int(self.asked)
+        if self.size is not None and self.size[0] < self.min_count:
+            raise refusal(
+                "{n} is the number of reads to compare at, so it can't be below {min_count}.",
+                min_count=self.min_count,
+            )
+        is_kept = whole.counts >= self.min_count
+        self.spectrum = Spectrum(
+            whole.rows[is_kept], whole.counts[is_kept], whole.species[is_kept], whole.size
+        )
+        self.reads = self.spectrum.sum(self.spectrum.counts)
+        """The kept reads of each sample."""
+
+    @cached_property
+    def n(self) -> Array:
+        """The kept reads at which each assemblage's samples are compared, or 0 if it has none."""
+        if self.size is not None:
+            return np.full(self.count, self.size[0])
+        groups = np.zeros(self.count, np.intp) if self.groups is None else self.groups
+        least, _ = _range_in_groups(self.reads, groups[self.owners], groups.max(initial=0) + 1)
+        return np.asarray(least[groups])
+
+    @cached_property
+    def is_used(self) -> Array:
+        """Whether each sample has enough reads. Nothing is extrapolated."""
+        return np.asarray((self.reads > 0) & (self.reads >= self.n[self.owners]))
+
+    @cached_property
+    def has_higher_floor(self) -> bool:
+        """Whether counts of `min_count` and more were plainly removed too."""
+        is_too_low = self.min_count < self.floor.min_count
+        return is_too_low and floors.has_floor(self.histogram, above=self.min_count)
+
+    def sum(self, values: Array) -> Array:
+        """Add up values of the samples that are used, for each assemblage."""
+        sums = np.zeros((self.count, *values.shape[1:]), values.dtype)
+        np.add.at(sums, self.owners[self.is_used], values)
+        return sums
+
+
+@np.errstate(all="ignore")
+def standardized(
+    kept: KeptReads, orders: Sequence[float], options: CurveOptions, name: Callable[[int], str]
+) -> Standardized:
+    """Each assemblage's diversities at an equal number of kept reads. Its coverage is unknown."""
+    if options.interval == "samples" and kept.assemblages.samples is None:
+        raise refusal(
+            "{interval:samples} needs the counts of each sample, and these are totals.\nName "
+            "what identifies a sample with {sample}, or leave {interval} out."
+        )
+    used = np.flatnonzero(kept.is_used)
+    owners = kept.owners[used]
+    n = kept.n[owners].astype(float)
+    logs = subsamples.log_diversity(kept.spectrum[used], n, kept.min_count, orders)
+
+    n_samples = np.bincount(owners, minlength=kept.count)[:, None]
+    mean = kept.sum(logs.value) / n_samples
+    variance = kept.sum(logs.variance) / n_samples**2
+    uses_samples = options.needs_samples & (n_samples >= FEWEST_SAMPLES)
+    between = kept.sum((logs.value - mean[owners]) ** 2) / (n_samples * (n_samples - 1))
+    variance = np.where(uses_samples, np.maximum(between, variance), variance)
+    if not options.n_boot:
+        variance[:] = np.nan
+
+    is_empty = kept.assemblages.total[:, None] == 0
+    has_estimate = n_samples > 0
+    n_given = np.bincount(kept.owners, minlength=kept.count)[:, None]
+    note = flags(
+        {
+            Note.EMPTY: is_empty,
+            Note.TOO_SMALL: ~is_empty & ~has_estimate,
+            Note.TAKEN_AS_INDEPENDENT: options.needs_samples & has_estimate & ~uses_samples,
+            Note.SOME_LEFT_OUT: has_estimate & (n_samples < n_given),
+            Note.RARE_COUNTS_REMOVED: has_estimate & kept.has_higher_floor,
+            Note.MEAN_OF_SAMPLES: has_estimate & (n_given > 1),
+        }
+    )
+    _warn_of_floor(kept)
+    _warn_of_shallow_samples(kept, name)
+
+    def with_last_row(field: Array | float, value: float) -> Array:
+        full = np.broadcast_to(field, mean.shape)
+        return np.pad(full, [(0, 1), (0, 0)], constant_values=value)
+
+    return Standardized(
+        estimate=with_last_row(np.exp(mean), np.nan),
+        variance=with_last_row(variance, np.nan),
+        freedom=with_last_row(np.where(uses_samples, n_samples - 1, np.inf), np.nan),
+        coverage=with_last_row(np.nan, np.nan),
+        note=with_last_row(note, Note.EMPTY.value),
+        n=with_last_row(kept.sum(kept.reads[used])[:, None], 0),
+        n_samples=with_last_row(n_samples, 0),
+        margin=with_last_row(0.0, 0),
+    )
+
+
+@np.errstate(all="ignore")
+def standardize(
+    kept: KeptReads, orders: Sequence[float], options: CurveOptions, name: Callable[[int], str]
+) -> Curve:
+    """The same with intervals. Each field is assemblages × orders."""
+    each = Standardized._make(field[:-1] for field in standardized(kept, orders, options, name))
+    n = np.broadcast_to(kept.n[:, None], each.estimate.shape).copy()
+    se_of_log = np.sqrt(each.variance)
+    factor = np.exp(t_quantile(each.freedom, options.level) * se_of_log)
+    is_rarefied = each.n > n * each.n_samples
+    return Curve(
+        n=n,
+        coverage=each.coverage,
+        estimate=each.estimate,
+        se=each.estimate * se_of_log,
+        lower=each.estimate / factor,
+        upper=each.estimate * factor,
+        kind=np.select([is_rarefied, each.n == 0], ["rarefied", "extrapolated"], "observed"),
+        note=each.note,
+    )
+
+
+def _warn_of_floor(kept: KeptReads) -> None:
+    """Warn of a floor that `min_count` may not undo."""
+    floor = kept.floor
+    if kept.asked == "auto" and floor.is_soft:
+        warn(
+            say(
+                "The table's low counts are fewer than usual, as if a denoiser had removed only "
+                "some of them. So {min_count} was chosen, above most of those. Check that a higher "
+                "one gives the same answer.",
+                min_count=floor.min_count,
+            )
+        )
+    elif kept.has_higher_floor:
+        warn(
+            say(
+                "Counts of {} and more seem to have been removed too, so deeper samples still look "
+                "richer. Say {min_count}.",
+                kept.min_count,
+                min_count=floor.min_count,
+            )
+        )
+    elif kept.min_count < floor.min_count and floor.is_soft:
+        warn(
+            say(
+                "Counts of {} and a little more are fewer than usual. If a denoiser removed some "
+                "of them, deeper samples still look richer. Check that {min_count} gives the same "
+                "answer.",
+                kept.min_count,
+                min_count=floor.min_count,
+            )
+        )
+
+
+def _warn_of_shallow_samples(kept: KeptReads, name: Callable[[int], str]) -> None:
+    """Warn of the samples that have too few reads, or of a few that hold all others down."""
+
+    def names(is_marked: Array) -> str:
+        rows = np.unique(kept.owners[is_marked])
+        return first_few((name(int(row)) for row in rows), len(rows))
+
+    is_left_out = ~kept.is_used & (kept.assemblages.total[kept.owners] > 0)
+    if is_left_out.any():
+        warn(
+            say(
+                "{:,} of {:,} samples were left out, since they have {} in counts of {} or more, "
+                "and nothing can be extrapolated from those. See {}.",
+                is_left_out.sum(),
+                len(is_left_out),
+                "no reads" if kept.size is None else f"fewer than {kept.size[0]:,} reads",
+                kept.min_count,
+                names(is_left_out),
+            )
+        )
+    if kept.size is not None or not kept.is_used.any():
+        return
+    median = np.median(kept.reads[kept.is_used])
+    is_shallow = kept.is_used & (kept.reads < _SHALLOW * median)
+    if 0 < 3 * is_shallow.sum() <= kept.is_used.sum():
+        warn(
+            say(
+                "The shallowest sample holds the comparison down to {:,} kept reads, where the "
+                "median is {:,.0f}. With {n}, {:,} of {:,} samples would be left out. See {}.",
+                kept.reads[is_shallow].min(),
+                median,
+                is_shallow.sum(),
+                kept.is_used.sum(),
+                names(is_shallow),
+                n=int(kept.reads[kept.is_used & ~is_shallow].min()),
+            )
+        )
+
+
+def void_notes(assemblages: Assemblages, cells: Array, groups: Array | None = None) -> Array:
+    """Without `min_count`: note and warn of the groups that have a floor and unequal depths.
+
+    `cells` is the histogram of the table's cells. The notes are a column, with a row for each
+    assemblage.
+    """
+    total, samples = assemblages.total, assemblages.samples
+    is_void = np.zeros(len(total), bool)
+    if assemblages.data == "abundance" and not assemblages.singletons and floors.has_floor(cells):
+        if groups is None:
+            groups = np.zeros(len(total), np.intp)
+        n_groups = groups.max(initial=0) + 1
+        is_unequal = _is_unequal(total, groups, n_groups)
+        if samples is not None:  # Equal totals may be of few deep samples and many shallow ones.
+            depths = np.bincount(samples.owners, row_sums(samples.counts), len(total))
+            depths /= np.maximum(samples.n_samples(np.arange(len(total))), 1)
+            is_unequal |= _is_unequal(depths, groups, n_groups)
+        is_void = is_unequal[groups] & (total > 0)
+    if is_void.any():
+        warn(
+            say(
+                "This comparison is void, and so is any test of it. The table's rare counts were "
+                "removed and its samples differ in depth, so the deeper look more diverse, at "
+                "equal coverage or size alike. For a valid one, say {min_count:auto}."
+            )
+        )
+    return flags({Note.RARE_COUNTS_REMOVED: is_void[:, None]})
+
+
+def _is_unequal(depths: Array, groups: Array, n_groups: int) -> Array:
+    least, greatest = _range_in_groups(depths, groups, n_groups)
+    return np.asarray(greatest > _UNEQUAL_DEPTH * least)
+
+
+def _range_in_groups(values: Array, groups: Array, n_groups: int) -> tuple[Array, Array]:
+    """The least and the greatest of each group's values above 0. Both are 0 if it has none."""
+    greatest = np.zeros(n_groups, values.dtype)
+    np.maximum.at(greatest, groups, values)
+    least = greatest.copy()
+    np.minimum.at(least, groups[values > 0], values[values > 0])
+    return least, greatest
