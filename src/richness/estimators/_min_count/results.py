@@ -29,8 +29,9 @@ from richness.estimators._min_count.floors import MinCount
 
 _UNEQUAL_DEPTH = 1.2
 """Depths are unequal if the greatest is more than this multiple of the least."""
-_SHALLOW = 1 / 10
-"""A sample is far shallower than the rest if it has less than this share of their median."""
+_SHALLOW_SHARE = 1 / 10
+_SHALLOW_READS = 1_000
+"""A sample is far too shallow if it keeps fewer reads, and under that share of the median."""
 
 
 def check_options(
@@ -195,7 +196,7 @@ def standardize(
         estimate=each.estimate,
         se=each.estimate * se_of_log,
         lower=each.estimate / factor,
-        upper=each.estimate * factor,
+        upper=np.minimum(each.estimate * factor, np.maximum(n / kept.min_count, each.estimate)),
         kind=np.select([is_rarefied, each.n == 0], ["rarefied", "extrapolated"], "observed"),
         note=each.note,
     )
@@ -257,7 +258,7 @@ def _warn_of_shallow_samples(kept: KeptReads, name: Callable[[int], str]) -> Non
     if kept.size is not None or not kept.is_used.any():
         return
     median = np.median(kept.reads[kept.is_used])
-    is_shallow = kept.is_used & (kept.reads < _SHALLOW * median)
+    is_shallow = kept.is_used & (kept.reads < min(_SHALLOW_SHARE * median, _SHALLOW_READS))
     if 0 < 3 * is_shallow.sum() <= kept.is_used.sum():
         warn(
             say(

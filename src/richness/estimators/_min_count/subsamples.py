@@ -57,7 +57,8 @@ def log_diversity(spectrum: Spectrum, n: Array, c: int, orders: Sequence[float])
     for block in tracked(blocks_by_cost(cost, 2**16), spectrum.size, "Samples"):
         samples = _Subsamples(spectrum[np.arange(block.start, block.stop)], n[block], c, orders)
         value[block], variance[block] = samples.log_diversity().T, samples.variance(repeats).T
-    return LogDiversity(value, variance)
+    # No more than n/c species can be kept, which bounds the variance where few reads are.
+    return LogDiversity(value, np.minimum(variance, np.log1p(n[:, None] / c) ** 2 / 4))
 
 
 class _Subsamples:
