@@ -15,6 +15,7 @@ import pandas as pd
 from richness._counts.arrays import Array, Data
 from richness._tables.community import Community
 from richness._tables.labelling.comparison import Comparison, PairChoice, compare, pair_choice
+from richness._tables.pooling.denoising import are_variants
 from richness._tables.read import Needs
 from richness._tables.reading.layout import By, PerAssemblage
 from richness.estimators._curves.arguments import Orders, check_orders, check_standard
@@ -187,12 +188,18 @@ class StandardOptions(OrderOptions):
     def needs(self) -> Needs:
         if self.min_count is None:
             return super().needs()
-        return replace(super().needs(), samples=True, allows_for_floor=True)
+        return replace(super().needs(), samples=True, species=True, allows_for_floor=True)
 
     def kept_reads(self, community: Community, groups: Array | None = None) -> KeptReads:
         """The samples as `min_count` compares them."""
         assert self.min_count is not None
-        kept = KeptReads(community.assemblages, self.min_count, self.size, groups)
+        kept = KeptReads(
+            community.assemblages,
+            self.min_count,
+            self.size,
+            groups,
+            are_variants=are_variants(community.species),
+        )
         community.require_samples_of_floor()
         return kept
 

@@ -64,11 +64,14 @@ def check(cells: Rarest, assemblages: Assemblages, species: pd.Index[Any] | None
 
 def _lacks_singletons(cells: Rarest, species: pd.Index[Any] | None) -> bool:
     """Tell whether the counts of 1 are too few. For sequence variants, less evidence is enough."""
-    ones, twos, filled = cells.ones, cells.histogram[2], cells.filled
+    ones, twos, filled = cells.ones, int(cells.histogram[2]), cells.filled
     if ones == 0:
         return True
     if 50 * ones <= filled and 4 * ones < twos:
         return True
-    if species is None or ones > min(filled / 5, max(twos, 3)):
-        return False
-    return all(map(names.is_sequence, species[:20]))
+    return ones <= min(filled / 5, max(twos, 3)) and are_variants(species)
+
+
+def are_variants(species: pd.Index[Any] | None) -> bool:
+    """Whether the species are labelled as a denoiser labels them."""
+    return species is not None and all(map(names.is_sequence, species[:20]))

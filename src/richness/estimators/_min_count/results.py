@@ -17,7 +17,6 @@ from richness._base.problems import first_few, refusal, warn
 from richness._counts.arrays import Array
 from richness._counts.spectrum import Spectrum
 from richness._counts.tally import Assemblages
-from richness._counts.totals import row_sums
 from richness.estimators._curves.jackknife import FEWEST_SAMPLES
 from richness.estimators._curves.ratios import Standardized
 from richness.estimators._curves.results import Curve
@@ -62,6 +61,8 @@ class KeptReads:
     """Without a `size`, each of these groups of assemblages is compared at its own least."""
     cells: Array | None = None
     """The histogram of the counts, which must be given if the assemblages repeat some samples."""
+    are_variants: bool = False
+    """Whether the species are sequence variants. Then a floor that looks soft most likely is."""
 
     def __post_init__(self) -> None:
         assemblages, samples = self.assemblages, self.assemblages.samples
@@ -223,7 +224,7 @@ def _warn_of_floor(kept: KeptReads) -> None:
                 min_count=floor.min_count,
             )
         )
-    elif kept.min_count < floor.min_count and floor.is_soft:
+    elif kept.min_count < floor.min_count and floor.is_soft and kept.are_variants:
         warn(
             say(
                 "Counts of {} and a little more are fewer than usual. If a denoiser removed some "
@@ -288,8 +289,7 @@ def void_notes(assemblages: Assemblages, cells: Array, groups: Array | None = No
         n_groups = groups.max(initial=0) + 1
         is_unequal = _is_unequal(total, groups, n_groups)
         if samples is not None:  # Equal totals may be of few deep samples and many shallow ones.
-            depths = np.bincount(samples.owners, row_sums(samples.counts), len(total))
-            depths /= np.maximum(samples.n_samples(np.arange(len(total))), 1)
+            depths = total / np.maximum(samples.n_samples(np.arange(len(total))), 1)
             is_unequal |= _is_unequal(depths, groups, n_groups)
         is_void = is_unequal[groups] & (total > 0)
     if is_void.any():

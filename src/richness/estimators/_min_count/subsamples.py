@@ -95,7 +95,7 @@ class _Subsamples:
                 result[i] = np.log(self.n) - self.weights[i] / self.n
             else:
                 result[i] = (np.log(self.weights[i]) + q * np.log(self.scale / self.n)) / (1 - q)
-        return result
+        return np.asarray(result)
 
     def _effect(self, rows: Array, kept: _Kept) -> Array:
         """Orders × counts: what a species adds to the log diversity, at the same kept reads."""
