@@ -2437,6 +2437,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         covariates: Given = None,
         cluster: Names = None,
         period: Names = None,
@@ -2466,7 +2467,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. By default the lowest observed, so that
             nothing is extrapolated.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         covariates
             A table about the assemblages, matched to them by its index or by columns named like
             their keys.
@@ -2520,6 +2527,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             covariates=covariates,
             cluster=cluster,
             period=period,
@@ -2535,6 +2543,7 @@ class RichnessMethods(Accessor[Result]):
         order: Orders = 0,
         coverage: float | None = None,
         n: float | None = None,
+        min_count: MinCount | None = None,
         covariates: Given = None,
         cluster: Names = None,
         period: Names = None,
@@ -2565,7 +2574,13 @@ class RichnessMethods(Accessor[Result]):
             The coverage to compare at, between 0 and 1. By default the lowest observed, so that
             nothing is extrapolated.
         n
-            The number of individuals or samples to compare at.
+            The number of individuals or samples to compare at. With `min_count` it is the number of
+            kept reads in a sample, and by default the least.
+        min_count
+            For tables whose counts below this, from 1 to 100, were removed, as by denoising. Only
+            the species with so many reads in a subsample count, at an equal number of their reads
+            and an unknown coverage. An assemblage of several samples gets their geometric mean.
+            ``"auto"`` takes it from the table. The method is our own.
         covariates
             A table about the assemblages, matched to them by its index or by columns named like
             their keys.
@@ -2624,6 +2639,7 @@ class RichnessMethods(Accessor[Result]):
             order=order,
             coverage=coverage,
             n=n,
+            min_count=min_count,
             covariates=covariates,
             cluster=cluster,
             period=period,
