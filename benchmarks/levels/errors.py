@@ -39,6 +39,7 @@ def run(setting: Setting, count: int, seed: int) -> list[dict]:
     hill = estimators.hill(counts, units, order=orders)
     truth = [true_hill(setting.chances(weights, effort), q) for q in orders]
     known = np.isfinite(hill.estimate)
-    held = ((hill.lower <= truth) & (truth <= hill.upper)).sum(axis=0) / known.sum(axis=0)
+    # An interval without an upper limit holds all that is above its lower one.
+    held = ((hill.lower <= truth) & ~(truth > hill.upper)).sum(axis=0) / known.sum(axis=0)
     rows += [{"at": "hill", "order": q, "held": rate} for q, rate in zip(orders, held, strict=True)]
     return [setting._asdict() | {"n": n} | row for row in rows]

@@ -154,6 +154,7 @@ MERE_CAUTIONS = {
     "far_extrapolation",
     "taken_as_independent",
     "unequal_effort",
+    "few_records",
 }
 """The notes that explain no missing or boundless figure."""
 

@@ -8,7 +8,7 @@ from typing import Any
 from richness._analyses.base.options import CurveErrorOptions
 from richness._analyses.base.paragraphs import Paragraph, in_prose
 from richness._analyses.base.record import Analysis
-from richness._analyses.base.sentences import ResultRows, percent
+from richness._analyses.base.sentences import ResultRows, percent, too_few_records
 from richness._analyses.base.views import View
 from richness._tables.community import Community
 from richness.estimators._curves import profiles
@@ -44,15 +44,19 @@ def run(community: Community, options: Options) -> Any:
 
 def sentence(rows: ResultRows, options: Options) -> str:
     first = rows.of_first("order")
-    low, _ = rows.lowest_and_highest(first)
+    judged = rows.with_enough_records(first)
+    left_out = too_few_records(len(first) - len(judged), len(first))
+    if judged.empty:
+        return left_out
+    low, _ = rows.lowest_and_highest(judged)
     seen = f"At most {low['estimate']:.0%} of the species were seen in {rows.assemblage(low)}"
-    coverage = percent(rows.where("order", 1)["estimate"].min())
-    if len(first) == 1:
-        return f"{seen}. The species seen make up {coverage} of the records."
+    coverage = percent(rows.with_enough_records(rows.where("order", 1))["estimate"].min())
+    if len(judged) == 1:
+        return f"{seen}. The species seen make up {coverage} of the records. {left_out}".strip()
     return (
         f"{seen}, the least complete. The species seen make up {coverage} of the records or more "
-        "in each."
-    )
+        f"in each. {left_out}"
+    ).strip()
 
 
 def paragraph(text: Paragraph, options: Options) -> None:

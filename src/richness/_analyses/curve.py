@@ -9,7 +9,7 @@ from richness._analyses.base.glossary import HILL_NUMBER, Column
 from richness._analyses.base.options import CurveErrorOptions
 from richness._analyses.base.paragraphs import Paragraph
 from richness._analyses.base.record import Analysis
-from richness._analyses.base.sentences import ResultRows, diversity, percent
+from richness._analyses.base.sentences import ResultRows, diversity, percent, too_few_records
 from richness._analyses.base.views import Compared, PageDefault, View
 from richness._tables.community import Community
 from richness.estimators._curves import results
@@ -67,7 +67,11 @@ def run(community: Community, options: Options) -> Any:
 def sentence(rows: ResultRows, options: Options) -> str:
     first = rows.of_first("order")
     surveys = first[first["kind"] == "observed"]
-    low, _ = rows.lowest_and_highest(surveys, "coverage")
+    judged = rows.with_enough_records(surveys)
+    left_out = too_few_records(len(surveys) - len(judged), len(surveys))
+    if judged.empty:
+        return left_out
+    low, _ = rows.lowest_and_highest(judged, "coverage")
     doubled = rows.of_same_assemblage(low, first)["estimate"].max()
     subject = "The survey"
     if len(surveys) > 1:
@@ -76,8 +80,8 @@ def sentence(rows: ResultRows, options: Options) -> str:
         f"{subject} covers {percent(low['coverage'])} of the assemblage, and doubling its "
         f"{low['n']:,.0f} {rows.effort} would raise its {diversity(low)} from "
         f"{low['estimate']:,.0f} to about {doubled:,.0f}. Where a curve still climbs at its dot, "
-        "more effort would find more species."
-    )
+        f"more effort would find more species. {left_out}"
+    ).strip()
 
 
 def paragraph(text: Paragraph, options: Options) -> None:

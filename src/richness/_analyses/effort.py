@@ -11,7 +11,7 @@ from richness._analyses.base import options as base
 from richness._analyses.base.glossary import COLUMNS, Column
 from richness._analyses.base.paragraphs import Paragraph
 from richness._analyses.base.record import Analysis
-from richness._analyses.base.sentences import ResultRows
+from richness._analyses.base.sentences import ResultRows, too_few_records
 from richness._analyses.base.settings import Control, Setting
 from richness._analyses.base.views import View
 from richness._tables.community import Community
@@ -49,17 +49,22 @@ def run(community: Community, options: Options) -> Any:
 
 
 def sentence(rows: ResultRows, options: Options) -> str:
-    _, row = rows.lowest_and_highest(rows.all, "additional")
+    judged = rows.with_enough_records(rows.all)
+    left_out = too_few_records(len(rows.all) - len(judged), len(rows.all))
+    if judged.empty:
+        return left_out
+    _, row = rows.lowest_and_highest(judged, "additional")
     share = f"{options.completeness * 100:g}%"
     if not row["additional"]:
-        return f"At least {share} of the estimated species have been found already."
+        text = f"At least {share} of the estimated species have been found already."
+        return f"{text} {left_out}".strip()
     text = (
         f"To find {share} of the estimated species in {rows.assemblage(row)} takes at least "
         f"{np.ceil(row['additional']):,.0f} more {rows.effort}, on top of its {row['n']:,.0f}."
     )
-    if len(rows.all) > 1:
+    if len(judged) > 1:
         text += " That is the most that any needs."
-    return text
+    return f"{text} {left_out}".strip()
 
 
 def paragraph(text: Paragraph, options: Options) -> None:

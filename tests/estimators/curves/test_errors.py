@@ -32,7 +32,7 @@ def test_two_matching_pairs_are_a_poisson_count_of_two():
 
 def test_a_survey_without_rare_species_is_not_certain():
     found = estimators.standardize([3, 3], 3)
-    assert found.note.item() == Note.NO_SINGLETONS
+    assert found.note.item() == Note.NO_SINGLETONS | Note.FEW_RECORDS
     assert found.lower.item() < found.estimate.item() == 2 < found.upper.item()
 
 
@@ -81,5 +81,5 @@ def test_samples_are_asked_for_or_noted():
         estimators.hill([1, 2, 5], interval="samples")
     table = pd.DataFrame([[1, 2, 0, 5], [0, 0, 1, 4]]).richness(species="columns")
     found = table.hill(interval="samples")
-    assert set(found["note"]) == {"taken_as_independent"}
+    assert set(found["note"]) == {"taken_as_independent;few_records"}
     np.testing.assert_allclose(found["se"], table.hill()["se"])

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from richness.estimators._engine.notes import FEW_RECORDS
+
 OUR_OWN = "This method is our own, and is not peer-reviewed."
 DIVERSITIES = {0: "species richness", 1: "Shannon diversity", 2: "Simpson diversity"}
 """What the Hill numbers of these orders are called."""
@@ -90,7 +92,7 @@ COLUMNS = {
     "note": Column("Notes", "What to bear in mind. Each is explained above."),
 }
 NOTES = {
-    "empty": "Nothing was recorded, so there is no estimate.",
+    "empty": "Nothing was recorded, so nothing can be said of unseen species.",
     "too_small": "No estimate is possible. It takes at least two individuals or, for incidence "
     "data, two samples. With a least count, it takes as many reads as are compared.",
     "no_singletons": "No species was seen just once, so the data hold no sign of unseen ones.",
@@ -113,6 +115,9 @@ NOTES = {
     "different. If that comes from effort, use equal weights.",
     "rare_counts_removed": "The rare counts were removed and the samples differ in depth, so this "
     "comparison is void: the deeper look more diverse.",
+    "few_records": f"There are fewer than {FEW_RECORDS} records. So few can look complete by "
+    "chance, although much was missed.",
+    "no_upper_limit": "The data are too few to say how high this figure could be.",
     "alpha_above_gamma": "Alpha came out above gamma, as it can by chance, so beta is given as 1.",
     "mean_of_samples": "This is the geometric mean of the samples' diversities, and not the "
     "diversity of their sum.",

@@ -14,6 +14,7 @@ from richness._analyses.base.record import Answer
 from richness._base.problems import holding_remarks
 from richness._tables.reading.layout import as_list
 from richness.estimators._catalogue import priority
+from richness.estimators._engine.notes import FEW_RECORDS
 
 Row: TypeAlias = Any
 """One row of a result, with its labels."""
@@ -33,7 +34,9 @@ def sentence(answer: Answer) -> str:
             "differ in depth. The warning says what to do."
         )
     text = analysis.sentence(rows, answer.options)
-    if any("low_coverage" in row.get("note", "") for row in rows.quoted):
+    if any("few_records" in row.get("note", "") for row in rows.quoted):
+        text += f" With fewer than {FEW_RECORDS} records behind them, these figures can be far off."
+    elif any("low_coverage" in row.get("note", "") for row in rows.quoted):
         coverage = analysis.column("coverage")
         assert coverage is not None
         name = coverage.long_name or coverage.heading
@@ -79,6 +82,11 @@ class ResultRows:
             least = options.kept_reads(self.answer.community).min_count
             return f"equal depth, counting species with {least} or more reads in a sample"
         return "" if options.n is None else f"an equal effort of {options.n:,} {self.effort}"
+
+    def with_enough_records(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The `rows` that have a coverage which means something."""
+        enough: pd.DataFrame = rows[~rows["note"].str.contains("few_records|empty")]
+        return enough
 
     def where(self, level: str, label: object) -> pd.DataFrame:
         rows: pd.DataFrame = self.all[self.all[level] == label]
@@ -172,6 +180,20 @@ def _label(key: Hashable, label: object) -> str:
         return str(label.date())
     is_bare = isinstance(label, int | float | np.number) and not 1_500 < float(label) < 2_200
     return f"{key} {label}".strip() if is_bare else str(label)
+
+
+def too_few_records(n_few: int, n_all: int) -> str:
+    """A sentence on the assemblages whose completeness can't be judged, or "" if there are none."""
+    if not n_few:
+        return ""
+    reason = f"fewer than {FEW_RECORDS} records, which is too few to tell how much was missed."
+    if n_all == 1:
+        return f"The survey has {reason}"
+    if n_few == n_all:
+        return f"Every assemblage has {reason}"
+    if n_few == 1:
+        return f"One more assemblage has {reason}"
+    return f"Another {n_few:,} assemblages have {reason}"
 
 
 def diversity(row: Row) -> str:

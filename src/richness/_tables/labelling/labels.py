@@ -21,7 +21,11 @@ from richness._tables.chunked import is_chunked
 from richness._tables.keys import compress, index_of, with_blanks_in_levels
 from richness._tables.reading.names import is_sample
 from richness.estimators import Note
-from richness.estimators._engine.notes import NOTE_DTYPE, warn_of_missing_estimates
+from richness.estimators._engine.notes import (
+    NOTE_DTYPE,
+    notes_of_missing,
+    warn_of_missing_estimates,
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Labels(ABC):
 
     def report(self, result: Any, what: str = "assemblages", *inner: pd.Index[Any]) -> Any:
         """Label a named tuple of columns, and warn of the rows that have no estimate."""
-        warn_of_missing_estimates(result.note, self.name, what)
+        warn_of_missing_estimates(notes_of_missing(result._asdict()), self.name, what)
         return self.wrap(result._asdict(), *inner)
 
     def report_methods(
@@ -77,7 +81,7 @@ class Labels(ABC):
 
         `inner` holds orders or methods. `sizes` is None unless all assemblages share their sizes.
         """
-        warn_of_missing_estimates(columns["note"], self.name)
+        warn_of_missing_estimates(notes_of_missing(columns), self.name)
         if sizes is None:
             return self.wrap_points(columns, inner, n[:, 0])
         return self.wrap(columns, inner, pd.Index(sizes, name="n"))

@@ -95,8 +95,8 @@ class Accumulation:
         position = ratio(left[-1] - target, drop)
         if np.iscomplexobj(position):
             # Without doubletons, the rarefied deficit is almost flat near n, and the derivative of
-            # the size would be huge. So the deficit is taken to drop at least as fast as beyond n.
-            least_drop = (self.deficit * self.log_A * (left[0] - right[0])).real
+            # the size would be huge.
+            least_drop = self._least_slope() * (right[0] - left[0]).real
             position = position.real + 1j * position.imag * np.fmin(drop.real / least_drop, 1)
         stack = left + (right - left) * position
         is_beyond = self.deficit.real >= target
@@ -105,6 +105,17 @@ class Accumulation:
             m = self.n + np.where(self.deficit.real > 0, further, 0)
             stack = np.where(is_beyond, [m, *self._extrapolated(m, orders)], stack)
         return stack[0], CurveValues(stack[1:-1], stack[-1])
+
+    def _least_slope(self) -> Array:
+        """How fast the deficit is taken to drop below `n`, at least: as fast as it does beyond.
+
+        A lone singleton without doubletons has no curve beyond `n`, since its A is 0. It is given
+        the slope that it would have beside one doubleton.
+        """
+        is_lone = (self.f1.real == 1) & is_zero(self.odds)
+        odds = (self.n - 1) / 2
+        beside_doubleton = odds / (1 + odds) / self.U * np.log1p(1 / odds)
+        return np.asarray(np.where(is_lone, beside_doubleton, -self.deficit * self.log_A).real)
 
     def sizes_around(self, deficit: Array) -> Array:
         """By bisection, the two whole sizes up to `n` between which a deficit is reached."""

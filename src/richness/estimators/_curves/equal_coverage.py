@@ -18,6 +18,7 @@ from richness.estimators._curves.accumulation import (
     statistic_at_deficit,
 )
 from richness.estimators._curves.inputs import CurveInputs
+from richness.estimators._engine.notes import Note, flags, has_flag
 
 
 class Target(NamedTuple):
@@ -42,8 +43,8 @@ class AtCoverage(NamedTuple):
     values: CurveValues
     se: Array
     """The standard errors of `values.diversity`."""
-    is_passed: Array
-    """Whether an assemblage's first individual or sample already has a higher coverage."""
+    note: Array
+    """The notes of each assemblage that come from standardizing by coverage."""
 
 
 def choose_target(
@@ -109,10 +110,13 @@ def at_target(
             rows, _transformed(statistic, transform), diversity[:, rows]
         )
     values = CurveValues(diversity, deficit)
-    result = AtCoverage(sizes, values, se, is_passed(sizes, values, target.deficit))
+    passed = is_passed(sizes, values, target.deficit)
+    has_few_records = has_flag(inputs.chao.note, Note.FEW_RECORDS)
+    note = flags({Note.COVERAGE_PASSED: passed, Note.FEW_RECORDS: has_few_records})
+    result = AtCoverage(sizes, values, se, note)
 
-    if result.is_passed.any():
-        _warn_of_passed_coverage(inputs, target, np.flatnonzero(result.is_passed), name)
+    if passed.any():
+        _warn_of_passed_coverage(inputs, target, np.flatnonzero(passed), name)
     elif _is_mostly_singletons(inputs):
         warn(
             say(

@@ -11,7 +11,6 @@ from richness._counts.arrays import Array
 from richness.estimators._curves import equal_coverage, results
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.inputs import CurveInputs
-from richness.estimators._engine.notes import Note, flags
 
 
 class Completeness(NamedTuple):
@@ -86,7 +85,7 @@ def evenness(
     lower = np.where(np.equal(orders, 0), estimate, lower)  # At order 0, evenness is always 1.
     note = (
         results.notes_at(inputs, [0], point.sizes)[..., 0]
-        | flags({Note.COVERAGE_PASSED: point.is_passed[:, None]})
+        | point.note[:, None]
         | inputs.missing_value_notes(estimate)
     )
     reached = np.repeat(1 - point.values.deficit, len(orders), axis=1)

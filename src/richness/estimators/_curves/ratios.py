@@ -16,7 +16,14 @@ from richness._counts.arrays import Array
 from richness.estimators._curves import equal_coverage, results
 from richness.estimators._curves.adjustment import Adjust, adjusted
 from richness.estimators._curves.inputs import CurveInputs
-from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
+from richness.estimators._engine.notes import (
+    LOW_COVERAGE,
+    NOTE_DTYPE,
+    WIDEST_FACTOR,
+    Note,
+    flags,
+    has_flag,
+)
 from richness.estimators._engine.uncertainty import NORMAL_FREEDOM, t_quantile
 
 _BASE_MARGIN = 0.4
@@ -24,6 +31,8 @@ _DOUBLETON_MARGIN = 3
 """With analytic errors, the margin is `_BASE_MARGIN` + `_DOUBLETON_MARGIN`/(f2 + 1)."""
 _SHARE_OF_FREEDOM = 0.75
 """The share of Welch's degrees of freedom that is used: real plots are far from normal."""
+_LARGEST_GAP = 4
+"""A survey implies a variance for efforts down to this many times less than its `size`."""
 
 
 class Ratio(NamedTuple):
@@ -68,6 +77,8 @@ class Standardized(NamedTuple):
     """Its number of samples, or 0 if they are not used."""
     margin: Array
     """The share by which its variance is raised if it is by far the smaller survey of a pair."""
+    size: Array
+    """The number of individuals or samples that its estimate is for."""
 
 
 @np.errstate(all="ignore")
@@ -82,17 +93,18 @@ def standardized(
     """The diversities at the size `n`, at a `coverage`, or at each group's lowest coverage."""
     if n is None:
         target = equal_coverage.choose_target(inputs, coverage, size_factor=1, groups=groups)
-        sizes, values, se, is_passed = equal_coverage.at_target(inputs, target, orders, name)
+        sizes, values, se, note = equal_coverage.at_target(inputs, target, orders, name)
     else:
         sizes = np.broadcast_to(n, (len(inputs.n), 1))
         values, se = results.at_sizes(inputs, orders, sizes)
-        is_passed = np.zeros(len(inputs.n), bool)
+        note = np.zeros(len(inputs.n), NOTE_DTYPE)
     estimate, se = values.diversity[..., 0].T, se[..., 0].T
+    is_passed = has_flag(note, Note.COVERAGE_PASSED)
     variance = np.where(is_passed[:, None], np.nan, (se / estimate) ** 2)
     has_low_coverage = inputs.has_curve & (inputs.chao.coverage < LOW_COVERAGE)
     note = (
         results.notes_at(inputs, orders, sizes)[..., 0]
-        | flags({Note.COVERAGE_PASSED: is_passed, Note.LOW_COVERAGE: has_low_coverage})[:, None]
+        | (note | flags({Note.LOW_COVERAGE: has_low_coverage}))[:, None]
         | inputs.missing_value_notes(estimate)
     )
     analytic_margin = _BASE_MARGIN + _DOUBLETON_MARGIN / (inputs.chao.f2 + 1)
@@ -111,6 +123,7 @@ def standardized(
         n=with_last_row(inputs.n[:, None], 0),
         n_samples=with_last_row(inputs.n_samples[:, None], 0),
         margin=with_last_row(margin[:, None] / np.add(orders, 1), 0),
+        size=with_last_row(sizes, 0),
     )
 
 
@@ -133,6 +146,8 @@ def ratios(
     ratio = diversities.estimate[b] / diversities.estimate[a]
     difference, se = np.abs(np.log(ratio)), np.sqrt(variance)
     factor = np.exp(t_quantile(freedom, level) * se)
+    is_too_wide = factor > WIDEST_FACTOR
+    factor[is_too_wide] = np.nan
     p = 2 * scipy.special.stdtr(freedom, -difference / se)
     p[(difference < 1e-12) & ~np.isnan(se)] = 1  # Even if the standard error is 0.
     return Ratio(
@@ -144,7 +159,7 @@ def ratios(
         p=p,
         p_adjusted=np.column_stack([adjusted(column, families, adjust) for column in p.T]),
         coverage=np.minimum(diversities.coverage[a], diversities.coverage[b]),
-        note=diversities.note[a] | diversities.note[b],
+        note=diversities.note[a] | diversities.note[b] | flags({Note.NO_UPPER_LIMIT: is_too_wide}),
     )
 
 
@@ -164,6 +179,8 @@ def _variance_in_pair(diversities: Standardized, own: Array, other: Array) -> Ar
     )
     shortfall = np.maximum(1 - relative_effort, 0)
     variance = diversities.variance[own]
-    implied = diversities.variance[other] / relative_effort
+    # With far less effort than its estimate is for, the larger survey would have no such estimate.
+    surplus = np.maximum(diversities.n[other] / diversities.size[other], 1)
+    implied = diversities.variance[other] * np.minimum(1 / relative_effort, _LARGEST_GAP * surplus)
     variance = variance + shortfall * np.maximum(implied - variance, 0)
     return np.asarray(variance * (1 + shortfall * diversities.margin[own]))

@@ -18,9 +18,9 @@ from richness.estimators._curves.accumulation import (
     statistic_at_sizes,
 )
 from richness.estimators._curves.inputs import CurveInputs
-from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags, has_flag
 from richness.estimators._engine.options import MOST_RESULTS, RESULT_BYTES, CurveOptions
-from richness.estimators._engine.uncertainty import log_interval, t_quantile
+from richness.estimators._engine.uncertainty import log_interval, t_quantile, usable_upper_limit
 
 _N_DEFAULT_SIZES = 40
 """The default sizes of a curve: half up to the sample's own, and half on to twice that."""
@@ -28,6 +28,8 @@ RARITY = 2
 """The upper limit of an asymptote allows for unseen species this many times rarer than Chao's."""
 _RECORDS_PER_DEGREE = 3
 """An asymptote's standard error has a degree of freedom per this many individuals or detections."""
+_WIDEST_ABOVE_RICHNESS = 10
+"""A multiple of the estimate. Two pairs of individuals of one species give a limit within it."""
 
 
 class Curve(NamedTuple):
@@ -103,7 +105,27 @@ def curve(
     inputs = CurveInputs(assemblages, options)
     sizes = _default_sizes(inputs.n) if sizes is None else np.broadcast_to(sizes, (count, n_sizes))
     values, se = at_sizes(inputs, orders, sizes)
-    return _as_curve(inputs, orders, sizes, values, se)
+    return _with_empty_samples(inputs, _as_curve(inputs, orders, sizes, values, se))
+
+
+def _is_within_empty_samples(inputs: CurveInputs, sizes: Array) -> Array:
+    """Where `sizes` (assemblages × orders × points) are a part of samples that all held nothing."""
+    is_empty = (inputs.assemblages.total == 0) & (inputs.n > 1)
+    return np.asarray(is_empty[:, None, None] & (sizes <= inputs.n[:, None, None]))
+
+
+def _with_empty_samples(inputs: CurveInputs, curves: Curve) -> Curve:
+    """Any part of samples that held nothing has a diversity of 0, at every order.
+
+    Its upper limit is that of a Poisson count of 0 detections, scaled to the part's size.
+    """
+    is_zero = _is_within_empty_samples(inputs, curves.n)
+    curves.estimate[is_zero] = 0
+    if inputs.options.n_boot:
+        most_detections = -np.log(0.5 - inputs.options.level / 2)
+        curves.se[is_zero] = curves.lower[is_zero] = 0
+        curves.upper[is_zero] = (most_detections * curves.n / inputs.n[:, None, None])[is_zero]
+    return curves
 
 
 def _default_sizes(n: Array) -> Array:
@@ -142,6 +164,7 @@ def _as_curve(
     n, m = inputs.n[:, None, None], sizes[:, None]
     estimate, se = values.diversity.swapaxes(0, 1), se.swapaxes(0, 1)
     lower, upper = _curve_interval(inputs, estimate, se)
+    upper, limit_note = usable_upper_limit(estimate, upper, inputs.options.n_boot > 0)
     result = Curve(
         n=m,
         coverage=1 - values.deficit[:, None],
@@ -150,7 +173,7 @@ def _as_curve(
         lower=lower,
         upper=upper,
         kind=np.select([m < n, m > n], ["rarefied", "extrapolated"], "observed"),
-        note=notes_at(inputs, orders, sizes) | inputs.missing_value_notes(estimate),
+        note=notes_at(inputs, orders, sizes) | inputs.missing_value_notes(estimate) | limit_note,
     )
     return Curve._make(np.broadcast_to(field, estimate.shape).copy() for field in result)
 
@@ -172,12 +195,12 @@ def notes_at(inputs: CurveInputs, orders: Sequence[float], sizes: Array) -> Arra
     """The notes of assemblages × orders × points.
 
     Those of Chao's estimate apply where the curve is extrapolated, or where there is no curve. At
-    the sample's own size, only `no_singletons` does.
+    the sample's own size, only `no_singletons` and `few_records` do, for its coverage.
     """
     n, m = inputs.n[:, None, None], sizes[:, None]
     has_curve, chao_note = inputs.has_curve[:, None, None], inputs.chao.note[:, None, None]
     note = np.where((m > n) | ~has_curve, chao_note, 0)
-    note |= np.where(m == n, chao_note & NOTE_DTYPE(Note.NO_SINGLETONS), 0)
+    note |= np.where(m == n, chao_note & NOTE_DTYPE(Note.NO_SINGLETONS | Note.FEW_RECORDS), 0)
     is_low_order = np.array(orders)[:, None] < 1
     is_far = has_curve & is_low_order & (m > 2 * n * (1 + 1e-9))
     note = note | flags({Note.FAR_EXTRAPOLATION: is_far})
@@ -191,9 +214,10 @@ def at_reference_sample(
     """Each survey's own place on its curves, repeated as assemblages × orders × points."""
     inputs = CurveInputs(assemblages, CurveOptions(n_boot=0))
     values, _ = at_sizes(inputs, orders, inputs.n[:, None])
+    n, diversity = inputs.n[:, None, None], values.diversity.swapaxes(0, 1)
     columns = {
-        "n_observed": inputs.n[:, None, None],
-        "estimate_observed": values.diversity.swapaxes(0, 1),
+        "n_observed": n,
+        "estimate_observed": np.where(_is_within_empty_samples(inputs, n), 0, diversity),
         "coverage_observed": 1 - values.deficit[:, None],
     }
     shape = len(inputs.n), len(orders), points
@@ -217,9 +241,9 @@ def standardize(
         return _single_point(curve(assemblages, orders, n, options))
     inputs = CurveInputs(assemblages, options)
     target = equal_coverage.choose_target(inputs, coverage, size_factor=2)
-    sizes, values, se, is_passed = equal_coverage.at_target(inputs, target, orders, name)
-    result = _single_point(_as_curve(inputs, orders, sizes, values, se))
-    return result._replace(note=result.note | flags({Note.COVERAGE_PASSED: is_passed[:, None]}))
+    point = equal_coverage.at_target(inputs, target, orders, name)
+    result = _single_point(_as_curve(inputs, orders, point.sizes, point.values, point.se))
+    return result._replace(note=result.note | point.note[:, None])
 
 
 def _single_point(curves: Curve) -> Curve:
@@ -230,7 +254,15 @@ def _single_point(curves: Curve) -> Curve:
 @np.errstate(all="ignore")
 def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOptions) -> Hill:
     """Each field is assemblages × orders. Order 0 is Chao1 or Chao2, with Chao's interval."""
-    inputs = CurveInputs(assemblages, options)
+    # The richness bounds the other orders, so it is estimated whether it was asked for or not.
+    from_zero = list(dict.fromkeys([0, *orders]))
+    found = _hill_from_zero(CurveInputs(assemblages, options), from_zero)
+    return Hill._make(field[:, [from_zero.index(order) for order in orders]] for field in found)
+
+
+def _hill_from_zero(inputs: CurveInputs, orders: Sequence[float]) -> Hill:
+    """`hill` for distinct `orders`, of which the first is 0."""
+    assemblages, options = inputs.assemblages, inputs.options
     statistic = statistic_at_asymptote(orders)
     statistic_if_rarer = statistic_at_asymptote(orders, RARITY)
     observed, estimate, if_rarer, se = np.full((4, len(orders), len(inputs.n)), np.nan)
@@ -243,6 +275,7 @@ def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOption
         estimate[:, rows] = values[..., 0]
         se[:, rows] = inputs.standard_errors(rows, statistic, values)[..., 0]
     estimate[np.isinf(estimate)] = np.nan
+    richness = _chao_figures(inputs, se[0])
     if options.interval == "bootstrap":
         lower, upper = estimate - options.z * se, estimate + options.z * se
     else:
@@ -251,12 +284,13 @@ def hill(assemblages: Assemblages, orders: Sequence[float], options: CurveOption
         lower, upper = _gamma_interval(estimate, widened_se, options.level)
         is_low_order = np.array(orders)[:, None] < 2
         upper *= np.where(is_low_order, np.maximum(if_rarer / estimate, 1), 1)
+        upper = _within_richness(inputs, estimate, se, upper, most_species=richness[-1])
     lower = np.maximum(lower, 1)
-    for i in np.flatnonzero(np.equal(orders, 0)):
-        estimate[i], se[i], lower[i], upper[i] = _chao_figures(inputs, se[i])
+    estimate[0], se[0], lower[0], upper[0] = richness
+    upper, limit_note = usable_upper_limit(estimate, upper, options.n_boot > 0)
     has_failed = inputs.has_curve & np.isnan(estimate)
     note = np.where(has_failed, NOTE_DTYPE(Note.TOO_SMALL), inputs.chao.note)
-    note |= inputs.assemblage_notes()
+    note |= inputs.assemblage_notes() | limit_note
     return Hill(observed.T, estimate.T, se.T, lower.T, upper.T, note.T)
 
 
@@ -268,14 +302,31 @@ def _gamma_interval(estimate: Array, se: Array, level: float) -> tuple[Array, Ar
     return estimate * count / high, estimate * count / np.maximum(low, 1e-12)
 
 
+def _within_richness(
+    inputs: CurveInputs, estimate: Array, se: Array, upper: Array, most_species: Array
+) -> Array:
+    """The `upper` limit of a diversity, which can't exceed that of the richness.
+
+    Among very even species the estimates can, so that bound never cuts into the normal interval.
+    With few records or a low coverage, the richness' own limit is often too low to be a bound. A
+    limit above it then stands or, if it is far above the estimate too, is NaN.
+    """
+    bound = np.maximum(most_species, estimate + inputs.options.z * se)
+    is_doubtful = has_flag(inputs.chao.note, Note.FEW_RECORDS | Note.LOW_COVERAGE)
+    is_wild = upper > np.maximum(bound, _WIDEST_ABOVE_RICHNESS * estimate)
+    return np.where(is_doubtful, np.where(is_wild, np.nan, upper), np.minimum(upper, bound))
+
+
 def _chao_figures(inputs: CurveInputs, se: Array) -> Array:
     """Four rows: Chao's estimate, its standard error, and the lower and upper limits.
 
-    Where the samples are used, their `se` replaces Chao's own if it is larger.
+    Where the samples are used, their `se` replaces Chao's own if it is larger. Student's t widens
+    that standard error. In the interval's exponent it would give three samples a limit in the
+    thousands.
     """
-    chao = inputs.chao
+    chao, z = inputs.chao, inputs.options.z
     se = np.maximum(se, chao.se)
-    lower, upper = log_interval(chao.observed, chao.estimate, se, inputs.t_quantile())
+    lower, upper = log_interval(chao.observed, chao.estimate, se * inputs.t_quantile() / z, z)
     return np.where(
         inputs.uses_samples & np.isfinite(upper),
         [chao.estimate, se, lower, upper],

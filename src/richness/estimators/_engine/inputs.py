@@ -16,7 +16,7 @@ from richness._counts import rules
 from richness._counts.arrays import Array, Data, Matrix, Sparse, sparse_rows, stored
 from richness._counts.tally import Assemblages
 from richness._counts.totals import row_maxima
-from richness.estimators._engine.notes import warn_of_missing_estimates
+from richness.estimators._engine.notes import notes_of_missing, warn_of_missing_estimates
 
 T = TypeVar("T", bound=tuple[Array, ...])
 
@@ -42,8 +42,8 @@ class Shape:
         return type(result)(*fields)
 
     def report_one(self, result: T, what: str = "assemblages") -> T:
-        """Warn of missing estimates, and `restore` a result, whose last field is its note."""
-        warn_of_missing_estimates(result[-1], self.name, what)
+        """Warn of missing estimates, and `restore` a result."""
+        warn_of_missing_estimates(notes_of_missing(result._asdict()), self.name, what)
         return self.restore(result)
 
     def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:

@@ -14,6 +14,10 @@ NOTE_DTYPE = np.uint32
 """The type of an array of `Note` flags. netCDF3 stores it as int32, which leaves 31 flags."""
 LOW_COVERAGE = 0.7
 """The coverage below which `Note.LOW_COVERAGE` is set."""
+FEW_RECORDS = 20
+"""`Note.FEW_RECORDS` is set below this many individuals or detections."""
+WIDEST_FACTOR = 100
+"""`Note.NO_UPPER_LIMIT` is set where a limit would be more than this many times the estimate."""
 
 
 class Note(enum.IntFlag):
@@ -70,6 +74,11 @@ class Note(enum.IntFlag):
     RARE_COUNTS_REMOVED = 65536
     """The table's rare counts were removed and its samples differ in depth, so the comparison is
     void: the deeper look more diverse. It takes `min_count`, or a higher one."""
+    FEW_RECORDS = 131072
+    """There are fewer than 20 individuals or detections. So few can look complete by chance."""
+    NO_UPPER_LIMIT = 262144
+    """The upper limit would be more than 100 times the estimate or, in `hill`, more than 10 times
+    and above that of the richness. It is NaN, and a ratio has no lower limit either."""
     ALPHA_ABOVE_GAMMA = 2097152
     """Alpha and gamma are estimated separately, and alpha came out higher. Beta is given as 1."""
     MEAN_OF_SAMPLES = 4194304
@@ -91,6 +100,11 @@ def flags(conditions: Mapping[Note, Array | np.bool_ | bool]) -> Array:
 
 def has_flag(notes: Array, flag: Note) -> Array:
     return np.asarray((notes & flag.value) > 0)
+
+
+def notes_of_missing(columns: Mapping[str, Array]) -> Array:
+    """The column `note`, cleared where the estimate is 0, as that of empty samples can be."""
+    return np.where(columns.get("estimate", np.nan) == 0, NOTE_DTYPE(0), columns["note"])
 
 
 def warn_of_missing_estimates(

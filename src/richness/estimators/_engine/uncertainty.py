@@ -16,7 +16,7 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, blocks
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import COMPLEX_STEP
-from richness.estimators._engine.notes import Note, flags
+from richness.estimators._engine.notes import WIDEST_FACTOR, Note, flags
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.records import Classes, Estimator, Fit, Formula, evaluate
 
@@ -62,7 +62,7 @@ def fit(
         se = _analytic_se(estimator, classes, estimate)
     else:
         se = _bootstrap_se(estimator.formula, classes, estimate, options)
-    figures = with_interval(
+    figures, limit_note = with_interval(
         observed, estimate, se, expected_misses, options, is_normal=estimator.normal_interval
     )
     _, se, lower, upper = figures  # These are views, so the next two lines change `figures`.
@@ -70,7 +70,7 @@ def fit(
     lower[is_census] = upper[is_census] = observed[is_census]
     notes = {note: evaluate(holds, classes.symbols) for note, holds in estimator.notes.items()}
     notes[Note.FLOORED] = raw < observed * (1 - _ROUNDING)
-    return Fit(figures, flags(notes))
+    return Fit(figures, flags(notes) | limit_note)
 
 
 def with_interval(
@@ -80,8 +80,8 @@ def with_interval(
     expected_misses: Callable[[Array], ExpectedMisses],
     options: Options,
     is_normal: bool = False,
-) -> Array:
-    """Four rows: the estimate, its standard error, and the lower and upper limits.
+) -> Fit:
+    """The estimate with its standard error and limits, and a note where it has no upper limit.
 
     Chao's interval is undefined where the estimate equals the observed count. There the standard
     error and the limits come from `expected_misses`, which is called with just those positions.
@@ -93,12 +93,24 @@ def with_interval(
         lower, upper = log_interval(observed, estimate, se, z)
     figures = np.array([estimate, se, lower, upper])
     rows = np.flatnonzero(estimate == observed)
-    if len(rows) and (options.interval == "analytic" or options.n_boot):
+    is_wanted = options.interval == "analytic" or options.n_boot > 0
+    if len(rows) and is_wanted:
         D, misses = observed[rows], expected_misses(rows)
         se = np.sqrt(np.maximum(misses.variance, 0))
         upper = (D + z * se) / (1 - misses.mean / D)
         figures[:, rows] = D, se, D, upper
-    return figures
+    figures[3], note = usable_upper_limit(estimate, figures[3], is_wanted)
+    return Fit(figures, note)
+
+
+def usable_upper_limit(estimate: Array, upper: Array, is_wanted: bool) -> tuple[Array, Array]:
+    """The `upper` limit, or NaN where it is too high to mean anything, and the note that says so.
+
+    There is no note if no interval `is_wanted`.
+    """
+    is_usable = upper <= WIDEST_FACTOR * estimate
+    is_missing = is_wanted & np.isfinite(estimate) & ~is_usable
+    return np.where(is_usable, upper, np.nan), flags({Note.NO_UPPER_LIMIT: is_missing})
 
 
 def chance_missed(counts: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from richness._counts.arrays import Array
 from richness._counts.tally import Assemblages, Tally, tally
-from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
+from richness.estimators._engine.notes import FEW_RECORDS, LOW_COVERAGE, Note, flags
 from richness.estimators._engine.options import Options, check_fraction
 from richness.estimators._engine.records import Classes, Estimator, symbols_of
 from richness.estimators._engine.uncertainty import (
@@ -228,7 +228,13 @@ def _coverage_and_notes(counts: Tally) -> tuple[Array, Array]:
     """The coverage, or NaN if the data are too few, and the notes that hold for any method."""
     f1, f2 = counts.classes.T[:2].astype(float)
     coverage = formulas.coverage(f1, f2, counts.n.astype(float), counts.total)
-    notes = flags({Note.NO_SINGLETONS: f1 == 0, Note.LOW_COVERAGE: coverage < LOW_COVERAGE})
+    notes = flags(
+        {
+            Note.NO_SINGLETONS: f1 == 0,
+            Note.LOW_COVERAGE: coverage < LOW_COVERAGE,
+            Note.FEW_RECORDS: counts.total < FEW_RECORDS,
+        }
+    )
     return np.where((counts.n > 1) & (counts.total > 0), coverage, np.nan), notes
 
 

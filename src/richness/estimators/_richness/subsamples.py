@@ -92,6 +92,7 @@ def accumulate(
         figures[:, row, :, : len(possible)] = row_figures[..., position]
         note[row, :, : len(possible)] = row_notes[:, position]
     observed, estimate, lower, upper = figures
+    observed[is_empty] = np.where(sizes <= n[:, None], 0, np.nan)[is_empty, None]
     if assemblages.units is not None and assemblages.samples is None:
         note |= flags({Note.TAKEN_AS_INDEPENDENT: np.isfinite(estimate)})
     sizes = np.broadcast_to(sizes[:, None], shape).copy()
@@ -206,7 +207,8 @@ def _summarize_orders(
     has_estimate = np.isfinite(estimate).mean(axis=1) > 0.5
     estimate = np.where(np.isfinite(estimate), estimate, observed)
     lower, upper = np.quantile(estimate, [0.5 - options.level / 2, 0.5 + options.level / 2], axis=1)
-    figures = np.where(has_estimate, [estimate.mean(axis=1), lower, upper], np.nan)
+    mean = estimate.mean(axis=1)  # If nearly all orders agree, it can lie outside their range.
+    figures = np.where(has_estimate, [mean, np.fmin(lower, mean), np.fmax(upper, mean)], np.nan)
     usual_note = flags({flag: has_flag(note, flag).mean(axis=1) >= 0.5 for flag in Note})
     usual_note = np.where(has_estimate, usual_note, NOTE_DTYPE(Note.TOO_SMALL))
     return np.array([observed.mean(axis=1), *figures]), usual_note
