@@ -13,7 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.trends", description=__doc__)
     parser.add_argument("--part", nargs="+", choices=parts, default=parts, help="default: all")
     parser.add_argument("--runs", type=int, default=2_000, help="for each simulated setting")
-    parser.add_argument("--shuffles", type=int, default=400, help="of each real survey")
+    parser.add_argument("--shuffles", type=int, default=200, help="of each real survey")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     if "simulated" in options.part:

@@ -5,7 +5,10 @@ from richness._analyses import ANALYSES
 
 RECORDS = richness.datasets.simulated_survey()
 EVERY = list(ANALYSES.values())
-_REQUIRED = {"formula": "year", "error": richness.Misidentification(rate=0.1, confusion=0.9)}
+_REQUIRED = {
+    "formula": "center(year)",
+    "error": richness.Misidentification(rate=0.1, confusion=0.9),
+}
 
 
 def name_of(analysis):

@@ -11,6 +11,7 @@ import pandas as pd
 
 from richness._analyses.base.models import ModelOptions
 from richness._analyses.base.record import Analysis
+from richness._analyses.base.settings import Setting
 from richness._base.problems import listing, refusal, show
 from richness._counts.arrays import Array
 from richness._tables.chronology import chronology
@@ -128,5 +129,8 @@ ANALYSIS = Analysis(
     figure="ratio",
     orders_are_diversities=True,
     plots=("ratios", "pairs"),
+    settings={
+        "between": Setting("the factor of the formula whose levels are compared", "keys", "KEY")
+    },
     example="--formula habitat+year --between habitat --by site year --cluster site",
 )

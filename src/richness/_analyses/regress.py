@@ -133,7 +133,7 @@ def _add_periods(text: Paragraph, fit: Fit) -> None:
             what = f"random effects of {times} that the assemblages shared"
             if any(each.effect.is_correlated for each in allowed):
                 what += ", and for correlation between successive ones"
-        text.add(f"The errors allowed for {what}, {OWN_CITATION}.")
+        text.add(f"The errors allowed for {what}, by {OWN_CITATION}.")
     if fixed:
         text.add(f"The tests apply only to the surveyed values of {in_prose(fixed)}.")
     elif not allowed and any(is_time(values) for _, values in fit.known.items()):

@@ -244,4 +244,4 @@ PLOTS = {
 
 SETTINGS = SHARED | ROWS | LAYOUT | FILE | OBSERVERS | PLOTS
 for _analysis in ANALYSES.values():
-    SETTINGS |= _analysis.settings
+    SETTINGS = dict(_analysis.settings) | SETTINGS  # A shared option keeps its usual setting.

@@ -122,7 +122,7 @@ def _periods(
         found.append(Period([name], effect, must_be_replicated))
         if is_date and effect.times is not None and np.ptp(effect.times) >= 2:
             years = _effect_of(pd.Series(np.floor(as_numbers_or_categories(values))))
-            found.append(Period([name], years, must_be_replicated=False))
+            found.append(Period([name], years, must_be_replicated))
     if len(times) > 1:
         in_order = sorted(found, key=lambda each: not each.must_be_replicated)
         keys = [factorize(each.effect.periods, None, ROWS, sort=True) for each in in_order]
@@ -131,7 +131,7 @@ def _periods(
     if not keep_unshared:
         found = [each for each in found if _count(each.effect.periods) < len(columns)]
     found.sort(key=lambda each: (_count(each.effect.periods), len(each.names), str(each.names)))
-    return found + _periods_of_groups(found, _codes(columns, times), design)
+    return found + _periods_of_groups(found, times, design)
 
 
 def _is_compared_on_purpose(values: pd.Series[Any], design: Design) -> bool:
@@ -160,12 +160,21 @@ def _at_most(ranks: Array, most: int) -> Array:
     return ranks // -(-_count(ranks) // most)
 
 
-def _periods_of_groups(periods: list[Period], finest: Array, design: Design) -> list[Period]:
+def _periods_of_groups(
+    periods: list[Period], times: list[Hashable], design: Design
+) -> list[Period]:
     """What the formula lets change with time may also have good and bad periods of its own."""
-    values, interacting = design.values, []
+    if not periods:
+        return []
+    values, finest, interacting = design.values, periods[-1].effect.periods, []
     for term in design.terms:
         factors = {each.text for each in term.factors}
-        others = {text for text in factors if not _is_constant_within(values[text], finest)}
+        others = {
+            each.text
+            for each in term.factors
+            if not set(each.names.values()) <= set(times)
+            and not _is_constant_within(values[each.text], finest)
+        }
         if others and others != factors and others not in interacting:
             interacting.append(others)
     found = []

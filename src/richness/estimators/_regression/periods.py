@@ -22,6 +22,9 @@ CORRELATIONS = np.linspace(0, 0.8, 9)
 """The correlations of successive periods that are weighed. The first is 0."""
 PRIOR = np.where(CORRELATIONS == 0, 0.6, 0.05)
 """Their weights before the data are seen."""
+_LEAST_SHARE_LEFT = 0.1
+"""A difference between periods of which the model leaves less holds little but noise, as a trend
+over the years does after a trend over the dates."""
 _FEWEST_FOR_GROUPS = 5
 """With fewer periods, a difference between groups is their average over just those periods."""
 _MOST_CORRELATED = 600
@@ -154,10 +157,10 @@ def _design_of(effect: SharedEffect) -> tuple[Array, Array | None]:
 
 def _basis_beyond(known: Array, Z: Array) -> Array:
     """An orthonormal basis of the part of Z that is outside the orthonormal basis `known`."""
-    rest = Z - known @ (known.T @ Z)
-    values, vectors = np.linalg.eigh(rest.T @ rest)
-    is_kept = values > TOLERANCE * (Z**2).sum(axis=0).max()
-    return np.asarray(rest @ (vectors[:, is_kept] / np.sqrt(values[is_kept])))
+    rest = (Z - known @ (known.T @ Z)) / np.maximum(np.linalg.norm(Z, axis=0), TOLERANCE)
+    shares_left, vectors = np.linalg.eigh(rest.T @ rest)
+    is_kept = shares_left > _LEAST_SHARE_LEFT
+    return np.asarray(rest @ (vectors[:, is_kept] / np.sqrt(shares_left[is_kept])))
 
 
 def _noise(basis: Array, known: Array, rest: Array, clusters: Clusters) -> Array:
