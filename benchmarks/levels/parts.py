@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from benchmarks.levels import errors, groups, pairs, profiles, singletons
+from benchmarks.levels import errors, few, groups, pairs, profiles, singletons
 from benchmarks.levels.settings import UNEVEN, Setting, settings
 
 
@@ -75,6 +75,7 @@ PARTS = {
     "groups": Part(groups.designs, groups.Design.run, _groups),
     "shares": Part(profiles.settings, profiles.shares, partial(_held, by=["measure"])),
     "beta": Part(profiles.settings, profiles.partitions, partial(_held, by=["at", "measure"])),
+    "few": Part(few.surveys, few.SmallSurveys.run, few.report),
     "singletons": Part(singletons.damages, singletons.Damage.run, _singletons),
     "real-pairs": Part(pairs.plots, pairs.Plots.run, _plots),
     "real-groups": Part(

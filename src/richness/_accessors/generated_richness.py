@@ -2935,8 +2935,9 @@ class RichnessMethods(Accessor[Result]):
         """How much of each assemblage was seen (Chao et al. 2020).
 
         Order 0 is the share of the species, at most, since it rests on Chao's lower bound. Order 1
-        is the coverage, and order 2 weighs the common species still more. The sum below runs over
-        all species, seen or not, and is estimated as in `hill`.
+        is the coverage, and order 2 weighs the common species still more. Fewer than 20 records can
+        look complete by chance, and have the note ``few_records``. The sum below runs over all
+        species, seen or not, and is estimated as in `hill`.
 
         In formulas::
 
@@ -3005,7 +3006,8 @@ class RichnessMethods(Accessor[Result]):
     def effort(self, *, by: By = None, completeness: float = 0.95) -> Result:
         """The further sampling that finds a share of the estimated species (Chao et al. 2009).
 
-        It rests on Chao's lower bound, so take it as the least that will do.
+        It rests on Chao's lower bound, so take it as the least that will do. Fewer than 20 records
+        can look complete by chance, and have the note ``few_records``.
 
         In formulas::
 

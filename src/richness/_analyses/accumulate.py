@@ -93,6 +93,7 @@ def sentence(rows: ResultRows, options: Options) -> str:
     row = curves[int(np.argmax(rises))].astype(object).iloc[-1]
     n_rising = sum(rise > _SETTLED for rise in rises)
     if not n_rising:
+        rows.quoted += [curve.iloc[-1] for curve in curves]
         return (
             f"{rows.method(row)} rose by {_SETTLED:.0%} or less over the second half of the "
             "effort, so it has settled."

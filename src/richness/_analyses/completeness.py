@@ -27,8 +27,9 @@ def run(community: Community, options: Options) -> Any:
     """How much of each assemblage was seen (Chao et al. 2020).
 
     Order 0 is the share of the species, at most, since it rests on Chao's lower bound. Order 1 is
-    the coverage, and order 2 weighs the common species still more. The sum below runs over all
-    species, seen or not, and is estimated as in `hill`.
+    the coverage, and order 2 weighs the common species still more. Fewer than 20 records can look
+    complete by chance, and have the note ``few_records``. The sum below runs over all species, seen
+    or not, and is estimated as in `hill`.
 
     Examples
     --------

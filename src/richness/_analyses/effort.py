@@ -31,7 +31,8 @@ class Options(base.Options):
 def run(community: Community, options: Options) -> Any:
     """The further sampling that finds a share of the estimated species (Chao et al. 2009).
 
-    It rests on Chao's lower bound, so take it as the least that will do.
+    It rests on Chao's lower bound, so take it as the least that will do. Fewer than 20 records can
+    look complete by chance, and have the note ``few_records``.
 
     Returns
     -------

@@ -54,10 +54,13 @@ def sentence(rows: ResultRows, options: Options) -> str:
     subject = rows.assemblage(high)
     if len(first) > 1:
         subject += ", the richest,"
-    return (
+    text = (
         f"With the unseen species allowed for, {subject} has a {figures}. The last two count its "
-        "common and its dominant species, and are far surer."
+        "common and its dominant species"
     )
+    if "few_records" in high["note"]:
+        return f"{text}."
+    return f"{text}, and are far surer."
 
 
 def paragraph(text: Paragraph, options: Options) -> None:

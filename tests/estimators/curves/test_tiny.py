@@ -20,10 +20,19 @@ def test_a_huge_dominant_does_not_widen_a_ratio(N):
     assert 1.92 < found.upper.item() < 2.5
 
 
-def test_a_huge_dominant_on_one_side_does_not_widen_a_ratio():
-    upper = [estimators.compare([N, 24, 1, 2], [1_000, 26, 3, 1]).upper for N in (10**5, 10**8)]
-    assert upper[1] == pytest.approx(upper[0], rel=0.05)
-    assert upper[1] < 15
+def test_a_survey_far_too_small_for_the_coverage_gives_a_ratio_no_limits():
+    found = estimators.compare([10**6, 24, 1, 2], [1_000, 26, 3, 1])
+    assert np.isnan([found.lower, found.upper]).all()
+    assert found.note.item() & Note.NO_UPPER_LIMIT
+    assert found.p.item() > 0.9
+
+
+def test_a_small_survey_that_looks_complete_is_not_called_poorer():
+    rng = np.random.default_rng(0)
+    shares = np.array([600, 250, 100, 30, 10, 5, 2, 1, 1, 1]) / 1_000
+    small, large = rng.multinomial(30, shares, 300), rng.multinomial(3_000, shares, 300)
+    with quietly():
+        assert (estimators.compare(small, large).p < 0.05).mean() < 0.08
 
 
 @pytest.mark.parametrize("N", [1_000, 30_000, 10**7])

@@ -113,6 +113,21 @@ def test_a_note_names_the_few_that_it_is_about(show, tmp_path):
     assert "For wood: No species was seen" in page
 
 
+@pytest.mark.parametrize("analysis", ["completeness", "effort", "curve"])
+def test_too_few_records_are_not_called_complete(show, tmp_path, analysis):
+    path = tmp_path / "a.csv"
+    path.write_text("species,wood,field\nant,2,1\nbee,2,2\nfly,1,17\ngnat,0,1\nwasp,0,6\n")
+    source = Source("file", path.name, str(path))
+    said = text(show(source, "enough", by=["sample"], view=[analysis]), "sentence")
+    assert "field" in said
+    assert "One more assemblage has fewer than 20 records" in said
+    path = tmp_path / "b.csv"
+    path.write_text("species,count\nant,2\nbee,2\nfly,1\n")
+    said = text(show(Source("file", path.name, str(path)), "enough", view=[analysis]), "sentence")
+    assert "The survey has fewer than 20 records" in said
+    assert "%" not in said
+
+
 def test_one_assemblage_is_no_dead_end(show):
     assert "nothing to compare it with" in show(BIRDS, "shared")
     assert "<img" in show(Source("example", SITES), "shared")

@@ -31,8 +31,6 @@ _DOUBLETON_MARGIN = 3
 """With analytic errors, the margin is `_BASE_MARGIN` + `_DOUBLETON_MARGIN`/(f2 + 1)."""
 _SHARE_OF_FREEDOM = 0.75
 """The share of Welch's degrees of freedom that is used: real plots are far from normal."""
-_LARGEST_GAP = 4
-"""A survey implies a variance for efforts down to this many times less than its `size`."""
 
 
 class Ratio(NamedTuple):
@@ -77,8 +75,6 @@ class Standardized(NamedTuple):
     """Its number of samples, or 0 if they are not used."""
     margin: Array
     """The share by which its variance is raised if it is by far the smaller survey of a pair."""
-    size: Array
-    """The number of individuals or samples that its estimate is for."""
 
 
 @np.errstate(all="ignore")
@@ -123,7 +119,6 @@ def standardized(
         n=with_last_row(inputs.n[:, None], 0),
         n_samples=with_last_row(inputs.n_samples[:, None], 0),
         margin=with_last_row(margin[:, None] / np.add(orders, 1), 0),
-        size=with_last_row(sizes, 0),
     )
 
 
@@ -179,8 +174,6 @@ def _variance_in_pair(diversities: Standardized, own: Array, other: Array) -> Ar
     )
     shortfall = np.maximum(1 - relative_effort, 0)
     variance = diversities.variance[own]
-    # With far less effort than its estimate is for, the larger survey would have no such estimate.
-    surplus = np.maximum(diversities.n[other] / diversities.size[other], 1)
-    implied = diversities.variance[other] * np.minimum(1 / relative_effort, _LARGEST_GAP * surplus)
+    implied = diversities.variance[other] / relative_effort
     variance = variance + shortfall * np.maximum(implied - variance, 0)
     return np.asarray(variance * (1 + shortfall * diversities.margin[own]))

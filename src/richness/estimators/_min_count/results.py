@@ -178,7 +178,6 @@ def standardized(
         n=with_last_row(kept.sum(kept.reads[used])[:, None], 0),
         n_samples=with_last_row(n_samples, 0),
         margin=with_last_row(0.0, 0),
-        size=with_last_row(kept.n[:, None], 0),
     )
 
 
