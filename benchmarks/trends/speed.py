@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import richness  # noqa: F401
+from richness._base.problems import holding_remarks
 
 
 def seconds(formula: str, sites: int) -> float:
@@ -16,7 +17,8 @@ def seconds(formula: str, sites: int) -> float:
     table = pd.DataFrame(counts, index).add_prefix("species ")
     areas = pd.DataFrame({"area": rng.lognormal(size=sites)}).rename_axis("site")
     options = {"by": ["site", "year"], "cluster": "site", "covariates": areas, "coverage": 0.9}
-    return min(repeat(partial(table.richness.fitted, formula, **options), number=1, repeat=2))
+    with holding_remarks():
+        return min(repeat(partial(table.richness.fitted, formula, **options), number=1, repeat=2))
 
 
 def run() -> None:
