@@ -32,7 +32,8 @@ PARAMETERS = {
     "y": "The same species' counts in the other. The leading shapes broadcast.",
     "between": "The key whose values are compared, within each `by` group. By default a table's "
     "samples, a Dataset's variables, or the only dimension that is kept.",
-    "pairs": '``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.',
+    "pairs": '``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest '
+    "against each later one), or a list of pairs of labels.",
     "table": "A pandas, xarray or dask table of counts, or its groups.",
     "methods": "Names of methods. By default all that fit the data, the ``_wor`` ones only if "
     "`fraction` is given.",

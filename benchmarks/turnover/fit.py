@@ -5,6 +5,8 @@ pinball loss. So its output approximates the model's posterior.
 """
 
 import argparse
+import json
+from hashlib import sha256
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +19,7 @@ from richness.estimators._turnover.joint import MEASURES
 from richness.estimators._turnover.network import WEIGHTS, Z, layers
 
 HIDDEN = (224, 160, 160)
+PAIRS_SEED, FIT_SEED = 2026, 0
 BATCH, RATE = 512, 2e-3
 CHANCES = ndtr(Z).astype(np.float32)
 EMPHASIS = (CHANCES * (1 - CHANCES) + 0.003) ** -0.5
@@ -24,7 +27,7 @@ EMPHASIS = (CHANCES * (1 - CHANCES) + 0.003) ** -0.5
 
 def examples(seed: int) -> np.ndarray:
     """A row for each pair: its features, its measures in their units, and which are least."""
-    rng, rows = np.random.default_rng([2026, seed]), []
+    rng, rows = np.random.default_rng([PAIRS_SEED, seed]), []
     for _ in range(200):
         joint, truth = model.draw(rng)
         usable = (joint.units[0] > 0) & (joint.totals.min(axis=0, initial=2) > 1)
@@ -52,7 +55,7 @@ def gradients(weights: list[np.ndarray], rows: np.ndarray) -> list[np.ndarray]:
 
 def fit(rows: np.ndarray, steps: int) -> list[np.ndarray]:
     """Adam, with a rate that falls to zero."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(FIT_SEED)
     sizes = [rows.shape[1] - 2 * len(MEASURES), *HIDDEN, len(MEASURES) * len(Z)]
     weights = [rng.normal(0, m**-0.5, (m + 1, n)).astype(np.float32) for m, n in pairwise(sizes)]
     weights[-1] /= 10
@@ -81,6 +84,15 @@ def main() -> None:
     options = parser.parse_args()
     weights = fit(simulated(options.parts), options.steps)
     np.savez_compressed(WEIGHTS, *(matrix.astype(np.float16) for matrix in weights))
+    made_by = {
+        "script": "benchmarks/turnover/fit.py",
+        "seeds": {"pairs": PAIRS_SEED, "fit": FIT_SEED},
+        "parts": options.parts,
+        "steps": options.steps,
+        "hidden": HIDDEN,
+        "sha256": sha256(WEIGHTS.read_bytes()).hexdigest(),
+    }
+    WEIGHTS.with_suffix(".json").write_text(json.dumps(made_by, indent=2) + "\n")
 
 
 if __name__ == "__main__":

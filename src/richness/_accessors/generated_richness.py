@@ -2032,7 +2032,8 @@ class RichnessMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         by
             Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"``
             takes each sample alone. By default the whole table is one assemblage.

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from richness._accessors.base import Accessor, Result
-from richness._analyses import beta, common, shared, shared_summary, similarity, turnover
+from richness._analyses import absences, beta, common, shared, shared_summary, similarity, turnover
 from richness._tables.labelling.comparison import PairChoice
 from richness._tables.reading.layout import By, PerAssemblage
 from richness.estimators._beta import partition
@@ -50,7 +50,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -150,7 +151,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         cutoff
             Species with a count up to this are the rare group.
         level
@@ -257,7 +259,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         cutoff
             Species with a count up to this are the rare group.
         level
@@ -364,7 +367,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         cutoff
             Species with a count up to this are the rare group.
         level
@@ -469,7 +473,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         cutoff
             Species with a count up to this are the rare group.
         level
@@ -571,7 +576,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         small_sample
             Whether to apply the factor ``k = (n−1)/n``.
         level
@@ -672,7 +678,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         small_sample
             Whether to apply the factor ``k = (n−1)/n``.
         level
@@ -774,7 +781,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         small_sample
             Whether to apply the factor ``k = (n−1)/n``.
         level
@@ -875,7 +883,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         small_sample
             Whether to apply the factor ``k = (n−1)/n``.
         level
@@ -981,7 +990,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         small_sample
             Whether to apply the factor ``k = (n−1)/n``.
         level
@@ -1083,7 +1093,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -1194,7 +1205,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -1302,7 +1314,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -1386,7 +1399,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -1463,7 +1477,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         cutoff
             Species with a count up to this are the rare group.
 
@@ -1527,7 +1542,8 @@ class SharedMethods(Accessor[Result]):
 
         A species that one survey missed is not thereby lost or gained, and our own joint model of
         the pair allows for that. Turnover has two parts, the replacement of species and the
-        nestedness of the lists (Baselga 2012).
+        nestedness of the lists (Baselga 2012). `lost` and `gained` are at least what the chances of
+        `absences` add up to. Those allow for clumps if you name the `sample`.
 
         The measures:
 
@@ -1560,7 +1576,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         fraction
             The share of the assemblage that was sampled, above 0 and at most 1: one number, or one
             for each assemblage.
@@ -1600,6 +1617,70 @@ class SharedMethods(Accessor[Result]):
             by=by, between=between, pairs=pairs, fraction=fraction, level=level
         )
         return self._run(turnover.ANALYSIS, options)
+
+    def absences(self, between: By = None, pairs: PairChoice = "all", *, by: By = None) -> Result:
+        """Which species are gone: each one's chance of being truly absent where it was not seen.
+
+        The species seen on both sides show how well a count on one predicts that on the other. A
+        species is likely absent if it would hardly have been missed::
+
+            probability = share/(share + (1 − share)·missed)
+            share = the share of this side's species that the other lacks
+            missed = the chance that the other survey misses such a species, if it is there
+
+        Both are averaged over our own models, weighed by all the species of the pair. Name the
+        `sample` for counts of individuals: 40 in one plot then weigh like one, and 40 in 20 plots
+        like many. Without three samples a side, the note is `taken_as_independent`.
+
+        pandas results have a row for each species seen on one side only. xarray results have every
+        species, with NaN and an empty `seen_in` for the others.
+
+        Parameters
+        ----------
+        between
+            The key whose values are compared, within each `by` group. By default a table's samples,
+            a Dataset's variables, or the only dimension that is kept.
+        pairs
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
+        by
+            Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"``
+            takes each sample alone. By default the whole table is one assemblage.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            It is indexed by the keys of `by`, the pair's labels (`a`, `b`) and `species`.
+
+            - ``seen_in``: The side where the species was seen: ``"a"`` or ``"b"``.
+            - ``count``: Its individuals there or, for incidence data, the samples that held it.
+            - ``expected``: The count that the other side would have had, if the species were as
+              common there.
+            - ``probability``: The chance that it is truly absent from the other side, and was not
+              just missed.
+            - ``note``: Cautions about the figures, or why there are none: see
+              `richness.estimators.Note`.
+
+        References
+        ----------
+        - The method is the package's own, and has not been peer-reviewed.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import richness
+        >>> before = {"ant": 900, "bee": 60, "fly": 22, "moth": 9, "wasp": 3, "gnat": 2, "tick": 1}
+        >>> after = {"bee": 55, "fly": 25, "moth": 7, "wasp": 4, "gnat": 1}
+        >>> table = pd.DataFrame({2020: before, 2024: after}).fillna(0)
+        >>> found = table.shared(species="index").absences()
+        >>> found[["seen_in", "count", "probability"]].round(1)
+                          seen_in  count  probability
+        a    b    species
+        2020 2024 ant           a    900          1.0
+                  tick          a      1          0.4
+        """
+        options = absences.Options(between=between, pairs=pairs, by=by)
+        return self._run(absences.ANALYSIS, options)
 
     def similarity(
         self,
@@ -1654,7 +1735,8 @@ class SharedMethods(Accessor[Result]):
             The key whose values are compared, within each `by` group. By default a table's samples,
             a Dataset's variables, or the only dimension that is kept.
         pairs
-            ``"all"``, ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"all"``, ``"consecutive"`` (in time, or sorted), ``"first"`` (the earliest against
+            each later one), or a list of pairs of labels.
         level
             The interval's confidence level.
         n_boot
@@ -1760,7 +1842,8 @@ class SharedMethods(Accessor[Result]):
             a Dataset's variables, or the only dimension that is kept.
         pairs
             By default all of a group's assemblages are taken together. Or ``"all"``,
-            ``"consecutive"`` (in time, or sorted), or a list of pairs of labels.
+            ``"consecutive"`` (in time, or sorted), ``"first"`` (against each later one), or a list
+            of pairs of labels.
         by
             Columns, levels or coordinates whose labels tell the assemblages apart. ``"sample"``
             takes each sample alone. By default the whole table is one assemblage.

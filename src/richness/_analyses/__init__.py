@@ -24,6 +24,7 @@ _MODULES = [
     "shared",
     "shared_summary",
     "turnover",
+    "absences",
     "similarity",
     "beta",
     "common",

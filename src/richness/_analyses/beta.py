@@ -46,7 +46,7 @@ class Options(BetweenOptions, OrderOptions):
     between: By = None
     pairs: PairChoice | None = None
     """By default all of a group's assemblages are taken together. Or ``"all"``, ``"consecutive"``
-    (in time, or sorted), or a list of pairs of labels."""
+    (in time, or sorted), ``"first"`` (against each later one), or a list of pairs of labels."""
     _: KW_ONLY
     order: Orders = (0, 1, 2)
     coverage: float | None = None

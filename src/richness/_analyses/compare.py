@@ -103,7 +103,7 @@ def paragraph(text: Paragraph, options: Options) -> None:
 
 
 def _has_few_pairs(compared: Compared) -> bool:
-    return compared.n_pairs(consecutive=compared.is_time) <= _MOST_PAIRS_TO_READ
+    return compared.n_pairs("consecutive" if compared.is_time else "all") <= _MOST_PAIRS_TO_READ
 
 
 ANALYSIS = Analysis(

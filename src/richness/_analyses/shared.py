@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from richness._analyses import similarity
@@ -13,6 +13,7 @@ from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import ResultRows
 from richness._analyses.base.views import PAIRS, View, advised
 from richness._tables.community import Community
+from richness._tables.read import Needs
 from richness.estimators._catalogue import SHARED
 from richness.estimators.shared import _estimates, _methods
 
@@ -20,6 +21,10 @@ from richness.estimators.shared import _estimates, _methods
 @dataclass
 class Options(EstimateOptions, PairOptions):
     ESTIMATORS = _methods.ESTIMATORS
+
+    def needs(self) -> Needs:
+        """`calibrated` rests on `turnover`, which reads the samples."""
+        return replace(super().needs(), samples=self.names is None or "calibrated" in self.names)
 
 
 class SingleMethod(Options):

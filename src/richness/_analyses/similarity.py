@@ -37,7 +37,9 @@ class Options(PairOptions):
         self.methods = self.names = method_names(self.methods)
 
     def needs(self) -> Needs:
-        return replace(super().needs(), takes=kinds_for(INDICES, self.names, noun="index"))
+        takes = kinds_for(INDICES, self.names, noun="index")
+        samples = _similarity.rests_on_turnover(self.names, self.n_boot)
+        return replace(super().needs(), takes=takes, samples=samples)
 
     def methods_used(self, data: Data) -> list[str]:
         return self.names or [index.name for index in INDICES if data in index.takes]

@@ -14,6 +14,7 @@ from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import ResultRows, some_pairs
 from richness._analyses.base.views import PAIRS, View
 from richness._tables.community import Community
+from richness._tables.read import Needs
 from richness._tables.reading.layout import PerAssemblage
 from richness.estimators._sources import OWN_CITATION
 from richness.estimators.shared import _turnover
@@ -36,13 +37,17 @@ class Options(PairOptions):
     fraction: PerAssemblage | None = None
     level: float = 0.95
 
+    def needs(self) -> Needs:
+        return replace(super().needs(), samples=True)
+
 
 def run(community: Community, options: Options) -> Any:
     """The species kept, lost and gained from `a` to `b`, allowing for those that were missed.
 
     A species that one survey missed is not thereby lost or gained, and our own joint model of the
     pair allows for that. Turnover has two parts, the replacement of species and the nestedness of
-    the lists (Baselga 2012).
+    the lists (Baselga 2012). `lost` and `gained` are at least what the chances of `absences` add
+    up to. Those allow for clumps if you name the `sample`.
 
     Examples
     --------

@@ -72,6 +72,26 @@ def pair_blocks(
             yield positions, _Matches(totals[a[positions]], totals[b[positions]])
 
 
+def joint_tables(
+    classes: Sparse, margins: Array, a: Array, b: Array
+) -> Iterator[tuple[Array, Array]]:
+    """The positions of some pairs at a time, and their species by their class on each side.
+
+    The cells of `classes` number the classes from 1, and `margins` counts each row's species in
+    each. A table is pairs × classes in `a` × classes in `b`, where class 0 is for those not seen.
+    """
+    n_classes = margins.shape[1]
+    for positions, counts in pair_blocks(classes, a, b, n_classes - 1):
+        shared = counts.classes(n_classes - 1).reshape(-1, n_classes, n_classes)
+        for run in blocks(len(positions), 1, 2_048):
+            at = positions[run]
+            table = np.zeros((len(at), n_classes + 1, n_classes + 1))
+            table[:, 1:, 1:] = shared[run]
+            table[:, 1:, 0] = margins[a[at]] - shared[run].sum(axis=2)
+            table[:, 0, 1:] = margins[b[at]] - shared[run].sum(axis=1)
+            yield at, table
+
+
 class _Matches(PairBlock):
     """Pairs that are matched cell by cell: each row of `left` with that row of `right`."""
 

@@ -14,6 +14,7 @@ from richness._base.messages import Option
 from richness._base.problems import refusal, show
 from richness._front.names import Matcher
 from richness._front.settings import FILE, LAYOUT, SETTINGS
+from richness._tables.labelling.comparison import PAIR_WORDS
 from richness._tables.reading import names
 from richness._tables.reading.fields import Fields
 from richness._tables.reading.layout import EACH_SAMPLE, as_list
@@ -177,7 +178,7 @@ class Vocabulary:
         return only
 
     def _parse_pairs(self, texts: list[str]) -> Any:
-        if texts[0].lower() in ("all", "consecutive"):
+        if texts[0].lower() in PAIR_WORDS:
             return texts[0].lower()
         return [tuple(map(self.label, pair.split(":"))) for pair in texts]
 

@@ -79,14 +79,17 @@ class Community:
             return None
         return self.labels.align("fraction", value, used & (self.assemblages.total > 0), 1)
 
-    def warn_of_unused_samples(self) -> None:
-        """Warn if the table seems to have samples that a standard error could rest on."""
+    def warn_of_unused_samples(self, can_confirm: bool = True) -> None:
+        """Warn if the table seems to have samples that a standard error could rest on.
+
+        `can_confirm` is whether the analysis has the option `interval`.
+        """
         if self.assemblages.samples is None and self.likely_samples:
+            ending = ", or confirm with {interval:analytic}." if can_confirm else "."
             warn(
                 say(
                     "Individuals were taken as independent, which finds false differences where "
-                    "they come in clumps. Name what identifies a sample, perhaps {sample}, or "
-                    "confirm with {interval:analytic}.",
+                    "they come in clumps. Name what identifies a sample, perhaps {sample}" + ending,
                     sample=list(self.likely_samples),
                 )
             )

@@ -14,6 +14,7 @@ Each function takes a result, from pandas or xarray, and returns the matplotlib 
 from richness._base.problems import needs as _needs
 
 with _needs("plot", "Plotting"):
+    from richness.plot._absences import absences
     from richness.plot._curve import curve
     from richness.plot._estimates import estimates
     from richness.plot._lines import accumulation, profile
@@ -22,4 +23,14 @@ with _needs("plot", "Plotting"):
     from richness.plot._trend import trend
     from richness.plot._turnover import turnover
 
-__all__ = ["accumulation", "curve", "estimates", "pairs", "profile", "ratios", "trend", "turnover"]
+__all__ = [
+    "absences",
+    "accumulation",
+    "curve",
+    "estimates",
+    "pairs",
+    "profile",
+    "ratios",
+    "trend",
+    "turnover",
+]

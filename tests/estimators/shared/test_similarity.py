@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -74,7 +75,21 @@ def test_a_species_common_on_one_side_may_hide_on_the_other():
     result = shared.similarity([50, 60, 70, 0], [80, 0, 40, 90])["jaccard"]
     assert result.observed == result.estimate == 0.5
     assert result.lower > 0.4
-    assert result.upper >= 0.75
+    assert result.upper < 0.75  # Sixty independent individuals are too many to hide.
+    plots = pd.DataFrame(
+        [
+            [17, 60, 23, 0],
+            [16, 0, 24, 0],
+            [17, 0, 23, 0],
+            [27, 0, 13, 90],
+            [26, 0, 14, 0],
+            [27, 0, 13, 0],
+        ],
+        columns=["ant", "bee", "fly", "moth"],
+    ).assign(site=[*"aaabbb"])
+    in_clumps = plots.shared.similarity("jaccard", between="site").iloc[0]
+    assert in_clumps["estimate"] == 0.5
+    assert in_clumps["upper"] >= 0.75
 
 
 def test_morisita_of_singletons_has_no_value():

@@ -118,6 +118,8 @@ NOTES = {
     "few_records": f"There are fewer than {FEW_RECORDS} records. So few can look complete by "
     "chance, although much was missed.",
     "no_upper_limit": "The data are too few to say how high this figure could be.",
+    "sides_disagree": "These figures don't fit one side's own calibrated richness, since they also "
+    "use the species that the other side saw. Go by the intervals.",
     "alpha_above_gamma": "Alpha came out above gamma, as it can by chance, so beta is given as 1.",
     "mean_of_samples": "This is the geometric mean of the samples' diversities, and not the "
     "diversity of their sum.",

@@ -81,6 +81,9 @@ class Paragraph:
     def add_pairs(self, options: BetweenOptions, pairs: PairChoice | None) -> None:
         if pairs == "consecutive":
             self.add(f"Each {in_prose(as_list(options.between))} was compared with the next.")
+        elif pairs == "first":
+            between = in_prose(as_list(options.between))
+            self.add(f"The first {between} was compared with each later one.")
         elif isinstance(pairs, list):
             listed = "; ".join(f"{a} and {b}" for a, b in pairs)
             self.add(f"Each of these pairs was compared: {listed}.")

@@ -87,10 +87,17 @@ SHARED = {
         control=Control("Compare each"),
     ),
     "pairs": Setting(
-        "all, consecutive, or pairs as A:B",
+        "all, consecutive, first (against each later one), or pairs as A:B",
         "pairs",
         "PAIRS",
-        control=Control("Pairs", choices={"all": "All", "consecutive": "Each with the next"}),
+        control=Control(
+            "Pairs",
+            choices={
+                "all": "All",
+                "consecutive": "Each with the next",
+                "first": "The first with each later one",
+            },
+        ),
     ),
     "order": Setting(
         "0 richness, 1 Shannon, 2 Simpson, or any other",

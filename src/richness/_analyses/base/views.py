@@ -25,8 +25,8 @@ class Compared(NamedTuple):
     n_groups: float = 1
     """How many groups the other keys make, on average for a label."""
 
-    def n_pairs(self, consecutive: bool) -> float:
-        if consecutive:
+    def n_pairs(self, choice: object) -> float:
+        if choice in ("consecutive", "first"):
             return self.n_groups * (self.n_labels - 1)
         return self.n_groups * self.n_labels * (self.n_labels - 1) / 2
 

@@ -89,8 +89,8 @@ class Plan:
         if "between" in analysis.defaults:
             size = max(round(compared.n_groups), 1)
         if "pairs" in values:
-            size = round(compared.n_pairs(consecutive=values["pairs"] == "consecutive"))
-            if values["pairs"] == "consecutive" or analysis.looks_forward:
+            size = round(compared.n_pairs(values["pairs"]))
+            if values["pairs"] in ("consecutive", "first") or analysis.looks_forward:
                 self._order_pairs(between)
         return Call(analysis, view, self._arguments, analysis.options(**values), community, size)
 
@@ -218,11 +218,18 @@ class Plan:
     def _order_pairs(self, between: Hashable) -> None:
         """List the pairs, if the user typed an order or the accessor might take another."""
         values = self._arguments.values
-        is_consecutive = values["pairs"] == "consecutive"
-        if order := self._sequence(between, is_consecutive):
-            values["pairs"] = list(pairwise(order) if is_consecutive else combinations(order, 2))
+        choice = values["pairs"]
+        order = self._sequence(between, is_by_time=choice in ("consecutive", "first"))
+        if not order:
+            return
+        if choice == "consecutive":
+            values["pairs"] = list(pairwise(order))
+        elif choice == "first":
+            values["pairs"] = [(order[0], later) for later in order[1:]]
+        else:
+            values["pairs"] = list(combinations(order, 2))
 
-    def _sequence(self, between: Hashable, is_consecutive: bool) -> list[str]:
+    def _sequence(self, between: Hashable, is_by_time: bool) -> list[str]:
         """The order of a few labels of text. It is empty if the accessor's own is right."""
         labels = self.table.keys.labels(between)
         texts = dates.texts_of(labels)
@@ -231,7 +238,7 @@ class Plan:
         ranks, _, is_sure = chronology(labels)
         if ranks is not None:
             texts = labels[np.argsort(ranks)].tolist()
-        elif is_sure and (between != EACH_SAMPLE or is_consecutive):
+        elif is_sure and (between != EACH_SAMPLE or is_by_time):
             texts = sorted(texts)
         guess = ", ".join(texts)  # For times that are not known, the table's order is the best one.
         self.panel.defaults["sequence"] = [guess]

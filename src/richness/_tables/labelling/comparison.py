@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, TypeAlias
+from typing import Any, Final, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,17 +21,21 @@ from richness._tables.labelling.labels import Labels, free_name
 from richness._tables.reading.layout import PerAssemblage, is_word
 from richness.estimators.shared._pairs import Members, Pairs, check_size
 
-PairChoice: TypeAlias = 'Literal["all", "consecutive"] | Iterable[tuple[Hashable, Hashable]]'
+PairChoice: TypeAlias = (
+    'Literal["all", "consecutive", "first"] | Iterable[tuple[Hashable, Hashable]]'
+)
+PAIR_WORDS: Final = ("all", "consecutive", "first")
 
 
 def pair_choice(choice: Any) -> PairChoice:
     """Check the `pairs` argument, and turn an iterator into a list that can be read again."""
-    if is_word(choice, "all") or is_word(choice, "consecutive"):
-        return "all" if choice == "all" else "consecutive"
+    for word in PAIR_WORDS:
+        if is_word(choice, word):
+            return word
     listed = list(choice) if isinstance(choice, Iterable) else [choice]
     if not all(isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2 for pair in listed):
         raise ValueError(
-            'pairs must be "all", "consecutive", or a list of pairs of labels such as '
+            'pairs must be "all", "consecutive", "first", or a list of pairs of labels such as '
             '[("forest", "marsh")].'
         )
     return listed
@@ -73,9 +77,12 @@ class Comparison:
         An assemblage that the table lacks has the position −1.
         """
         members = self._flat_members
-        if is_word(choice, "all") or is_word(choice, "consecutive"):
+        if isinstance(choice, str):
             self._warn_of_unpaired()
-            a, b = self._all_pairs(n_methods) if choice == "all" else self._consecutive_pairs()
+            if choice == "all":
+                a, b = self._all_pairs(n_methods)
+            else:
+                a, b = self._consecutive_pairs() if choice == "consecutive" else self._first_pairs()
             groups, codes_a, codes_b = self.groups[a], members.codes[a], members.codes[b]
         else:
             groups, codes_a, codes_b = self._listed_pairs(choice, n_methods)
@@ -111,15 +118,27 @@ class Comparison:
         return np.repeat(order, n_later), order[second]
 
     def _consecutive_pairs(self) -> tuple[Array, Array]:
-        """Each assemblage with the next of its group. One with a blank label has no neighbour."""
+        """Each assemblage with the next of its group."""
+        order = self._in_order_of_time()
+        in_same_group = np.diff(self.groups[order]) == 0
+        return order[:-1][in_same_group], order[1:][in_same_group]
+
+    def _first_pairs(self) -> tuple[Array, Array]:
+        """The earliest assemblage of each group with each later one."""
+        order = self._in_order_of_time()
+        groups = self.groups[order]
+        earliest = order[np.searchsorted(groups, groups)]
+        is_later = order != earliest
+        return earliest[is_later], order[is_later]
+
+    def _in_order_of_time(self) -> Array:
+        """The assemblages by group and then by time. One with a blank label has no place."""
         levels = levels_of(self.members)
         ranks = [_time_ranks(level, chronology(level.labels)) for level in reversed(levels)]
         order = np.lexsort((*ranks, self.groups))
         blanks = [np.asarray(level.labels.isna())[level.codes] for level in levels]
         has_blank = np.any(blanks, axis=0)
-        order = order[~has_blank[order]]
-        in_same_group = np.diff(self.groups[order]) == 0
-        return order[:-1][in_same_group], order[1:][in_same_group]
+        return np.asarray(order[~has_blank[order]])
 
     def _listed_pairs(self, listed: Any, n_methods: int) -> tuple[Array, Array, Array]:
         """The user's pairs in every group: their groups, and the codes of their two labels."""

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from richness._base import memory
 from richness._base.messages import Option, say
 from richness._base.problems import TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
@@ -44,6 +45,12 @@ class Labels(ABC):
     @abstractmethod
     def wrap_points(self, columns: Mapping[str, Array], orders: pd.Index[Any], n: Array) -> Any:
         """Label columns of assemblages × orders × points. Each assemblage has its own sizes `n`."""
+
+    @abstractmethod
+    def wrap_cells(
+        self, columns: Mapping[str, Array], rows: Array, inner: pd.Index[Any], codes: Array
+    ) -> Any:
+        """Label columns that hold only some cells of assemblages × `inner`, at `rows`, `codes`."""
 
     @abstractmethod
     def of_groups(self, index: pd.Index[Any] | None, compared: Sequence[bool]) -> Labels:
@@ -210,6 +217,12 @@ class FrameLabels(Labels):
         inner = [(orders, order_codes), (pd.Index(sizes, name="n"), size_codes)]
         return self._frame({name: values[is_kept] for name, values in columns.items()}, rows, inner)
 
+    def wrap_cells(
+        self, columns: Mapping[str, Array], rows: Array, inner: pd.Index[Any], codes: Array
+    ) -> Any:
+        frame = self._frame(columns, rows, [(inner, codes)])
+        return frame.astype({name: str for name in columns if columns[name].dtype == object})
+
     def _frame(
         self, columns: Mapping[str, Array], rows: Any, inner: list[tuple[pd.Index[Any], Array]]
     ) -> pd.DataFrame:
@@ -275,6 +288,23 @@ class DatasetLabels(Labels):
         points = pd.RangeIndex(n.shape[1], name="point")
         result = self.wrap({**columns, "n": n_of_each_order}, orders, points)
         return result.assign_coords(n=result["n"].isel({orders.name: 0}, drop=True).copy())
+
+    def wrap_cells(
+        self, columns: Mapping[str, Array], rows: Array, inner: pd.Index[Any], codes: Array
+    ) -> Any:
+        """The whole grid, whose shape dask can know in advance. Its other cells are blank."""
+        shape = (prod(self.sizes.values()), len(inner))
+        memory.require(8 * len(columns) * prod(shape), f"{prod(shape):,} cells", "Compare fewer.")
+        grids = {}
+        for name, values in columns.items():
+            if name == "note":
+                grids[name] = np.zeros(shape, values.dtype)
+            elif values.dtype == object:
+                grids[name] = np.full(shape, "", object)
+            else:
+                grids[name] = np.full(shape, np.nan)
+            grids[name][rows, codes] = values
+        return self.wrap(grids, inner)
 
     def wrap(self, columns: Mapping[str, Array], *inner: pd.Index[Any]) -> Any:
         inner_sizes = {labels.name: len(labels) for labels in inner}

@@ -11,7 +11,7 @@ import xarray as xr
 from richness._tables.labelling.labels import free_name
 
 _FIGURES = {"observed", "estimate", "se", "lower", "upper", "n", "n_a", "coverage"}
-_FIGURES |= {"estimate_a", "coefficient", "ratio"}
+_FIGURES |= {"estimate_a", "coefficient", "ratio", "seen_in"}
 """The columns that a result's figures can start with. Any column before them is a key."""
 
 

@@ -79,6 +79,10 @@ class Note(enum.IntFlag):
     NO_UPPER_LIMIT = 262144
     """The upper limit would be more than 100 times the estimate or, in `hill`, more than 10 times
     and above that of the richness. It is NaN, and a ratio has no lower limit either."""
+    SIDES_DISAGREE = 524288
+    """The pair's figures don't fit one side's own `calibrated` richness: `kept` exceeds it, or the
+    side's total is outside its interval. The pair also reads the species that this side missed
+    and the other saw."""
     ALPHA_ABOVE_GAMMA = 2097152
     """Alpha and gamma are estimated separately, and alpha came out higher. Beta is given as 1."""
     MEAN_OF_SAMPLES = 4194304

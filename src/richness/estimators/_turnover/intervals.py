@@ -2,42 +2,91 @@
 
 from __future__ import annotations
 
+import json
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 
 from richness._counts.arrays import Array
 from richness.estimators._turnover import network
-from richness.estimators._turnover.joint import N_COUNTS, STARTS, Joint, measures
+from richness.estimators._turnover.joint import MEASURES, N_COUNTS, STARTS, Joint, measures
 
-_STRETCH = {
-    "kept": (1.25, 1.17),
-    "lost": (1.05, 1.05),
-    "gained": (1.05, 1.05),
-    "net": (0.85, 1.35),
-    "turnover": (1.2, 1.22),
-    "replacement": (1.1, 1.2),
-    "nestedness": (0.75, 1.2),
-}
-"""Factors for the normal deviates of the limit towards zero and of the one away from it.
-
-The posterior holds on average over the model. These lift the worst of the study's tuning settings
-as far as a mean of 99% allows.
-"""
+STRETCH = Path(__file__).with_name("stretch.json")
 _SHARPNESS = 40
 """How quickly the two limits of `net` trade places as its estimate passes zero."""
 _RARE = np.searchsorted(STARTS, 10, "right")
 """The classes of counts up to 10."""
 
 
-def figures(joint: Joint, level: float) -> Array:
-    """A stack of the estimate, standard error and two limits, which are each measures × pairs."""
-    quantiles = network.quantiles(joint)
-    least, most = _bounds(joint)
-    estimate = _estimate(joint, quantiles[:3, :, len(network.Z) // 2].clip(least[:3], most[:3]))
-    usual, limits = (
-        _limits(joint, quantiles, estimate, each, (least, most)) for each in (0.95, level)
-    )
-    return np.array([estimate, np.ptp(usual, axis=0) / 3.92, *limits])
+class OneSided(NamedTuple):
+    """The species seen on one side only, as sides × pairs × classes of the model of absences."""
+
+    species: Array
+    probability: Array
+    """The chance that each of them is truly absent from the other side."""
+
+    def expected(self) -> Array:
+        """Sides × pairs: how many of them are absent, on average."""
+        return np.asarray((self.species * self.probability).sum(axis=2))
+
+    def certain(self, level: float) -> Array:
+        """The same, rounded, among those whose chance is beyond doubt at an interval's level."""
+        is_certain = self.probability >= (1 + level) / 2
+        return self._replace(species=self.species * is_certain).expected().round()
+
+
+@cache
+def fitted_stretch() -> Array:
+    """Factors for the normal deviates of each measure's limit towards zero, and away from it.
+
+    The posterior holds on average over the model. These lift the worst of the study's tuning
+    settings. ``python -m benchmarks.turnover.stretch`` chooses them.
+    """
+    factors = json.loads(STRETCH.read_text())["factors"]
+    return np.transpose([factors[name] for name in MEASURES])
+
+
+class Posterior:
+    """The network's quantiles for some pairs, held to the chances of absence.
+
+    The network reads only coarse classes of counts, so it overlooks a few common species that are
+    surely gone. The model of absences sees those, but not the species that both surveys missed.
+    """
+
+    def __init__(self, joint: Joint, one_sided: OneSided) -> None:
+        self.joint, self.one_sided = joint, one_sided
+        self.quantiles = network.quantiles(joint)
+        self.bounds = least, most = _bounds(joint)
+        medians = self.quantiles[:3, :, len(network.Z) // 2].clip(least[:3], most[:3])
+        plain = _estimate(joint, medians)
+        absent = np.maximum(one_sided.expected(), one_sided.certain(0.95))
+        overlooked = np.maximum(absent - plain[1:3], 0)
+        kept = np.maximum(plain[0] - overlooked.max(axis=0), least[0])
+        self.estimate = _estimate(joint, np.array([kept, *np.maximum(plain[1:3], absent)]))
+        self.shift = self.estimate - plain
+
+    def figures(self, level: float) -> Array:
+        """The estimate, standard error and two limits, which are each measures × pairs."""
+        usual = self.limits(0.95, fitted_stretch())
+        limits = usual if level == 0.95 else self.limits(level, fitted_stretch())
+        return np.array([self.estimate, np.ptp(usual, axis=0) / 3.92, *limits])
+
+    def limits(self, level: float, stretch: Array) -> Array:
+        """The lower and upper limits. `stretch` is as `fitted_stretch` gives it."""
+        stretch = np.repeat(stretch[..., None], len(self.joint.species), axis=2)
+        is_gain = scipy.special.expit(
+            _SHARPNESS * self.estimate[3] / np.maximum(self.joint.units[3], 1)
+        )
+        stretch[:, 3] = is_gain * stretch[:, 3] + (1 - is_gain) * stretch[::-1, 3]
+        z = scipy.special.ndtri((1 + level) / 2) * stretch
+        # Where the absences moved the estimate, the limit on that side moves with it.
+        lower = _at(self.quantiles, -z[0]) + np.minimum(self.shift, 0)
+        upper = _at(self.quantiles, z[1]) + np.maximum(self.shift, 0)
+        limits = np.array(_with_certain(lower, upper, self.one_sided.certain(level)))
+        return _consistent(self.joint, limits, self.estimate, self.bounds)
 
 
 def _bounds(joint: Joint) -> tuple[Array, Array]:
@@ -67,15 +116,20 @@ def _estimate(joint: Joint, medians: Array) -> Array:
     return measures(kept, *own)
 
 
-def _limits(
-    joint: Joint, quantiles: Array, estimate: Array, level: float, bounds: tuple[Array, Array]
-) -> Array:
-    stretch = np.repeat(np.transpose([*_STRETCH.values()])[..., None], len(joint.species), axis=2)
-    is_gain = scipy.special.expit(_SHARPNESS * estimate[3] / np.maximum(joint.units[3], 1))
-    stretch[:, 3] = is_gain * stretch[:, 3] + (1 - is_gain) * stretch[::-1, 3]
-    z = scipy.special.ndtri((1 + level) / 2) * stretch
-    limits = np.array([_at(quantiles, -z[0]), _at(quantiles, z[1])])
-    limits[:, :N_COUNTS] = limits[:, :N_COUNTS].round()
+def _with_certain(lower: Array, upper: Array, certain: Array) -> tuple[Array, Array]:
+    """Narrow the limits to what the `certain` losses and gains, sides × pairs, leave possible."""
+    lost, gained = certain
+    least = measures(upper[0], lost, gained)
+    least[0], least[6] = 0, 0
+    least[3] = np.where(gained > 0, gained - np.maximum(upper[1], lost), -np.inf)
+    upper = upper.copy()
+    upper[3] = np.minimum(upper[3], np.where(lost > 0, np.maximum(upper[2], gained) - lost, np.inf))
+    return np.maximum(lower, least), upper
+
+
+def _consistent(joint: Joint, limits: Array, estimate: Array, bounds: tuple[Array, Array]) -> Array:
+    """Make the limits whole, possible, no single point, and such that they hold the estimate."""
+    limits[:, :N_COUNTS] = limits[:, :N_COUNTS].round() + 0.0  # Adding 0 turns −0 into 0.
     # While any species is rare, there may be one more like it that was missed.
     has_rare = (joint.margins[..., 1 : _RARE + 1].any(axis=2) & (joint.fraction < 1)).any(axis=0)
     step = np.where(np.arange(len(estimate))[:, None] < N_COUNTS, 1, 1 / (joint.species + 1))

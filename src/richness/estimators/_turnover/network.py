@@ -12,6 +12,7 @@ from richness._counts.arrays import Array
 from richness.estimators._turnover.joint import MEASURES, Joint
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
+"""``weights.json``, beside it, says what made them."""
 Z = np.array([-3.4, -2.8, -2.3, -1.9, -1.4, -0.7, 0, 0.7, 1.4, 1.9, 2.3, 2.8, 3.4])
 """The quantiles that are fitted, as normal deviates."""
 

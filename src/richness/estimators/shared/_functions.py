@@ -372,7 +372,7 @@ def turnover(
     >>> y = [1, 1, 2, 5, 1, 2, 3, 1, 2, 7, 11, 0, 0, 1]
     >>> lost = shared.turnover(x, y)["lost"]
     >>> print(f"{lost.observed:.0f} seem lost: truly {lost.lower:.0f} to {lost.upper:.0f}")
-    2 seem lost: truly 0 to 3
+    2 seem lost: truly 0 to 4
     """
     options = Options(level)
     pairs, shape = _read(x, y, units, fraction, len(MEASURES))

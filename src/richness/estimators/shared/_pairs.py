@@ -11,20 +11,26 @@ import numpy as np
 from richness._base import memory
 from richness._base.messages import say
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, Data, Sparse, sparse_rows, with_cells
+from richness._counts.arrays import Array, Data, Sparse, sparse_rows, stored_rows, with_cells
 from richness._counts.pairs import PairBlock, pair_blocks
+from richness._counts.samples import SampleCounts
 from richness._counts.tally import Assemblages, tally
 from richness._counts.totals import row_squares, row_sums
+from richness.estimators._absences import encounters
+from richness.estimators._absences import models as absence_models
 from richness.estimators._engine.algebra import ratio
 from richness.estimators._engine.notes import LOW_COVERAGE, NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import (
     MOST_RESULTS,
     RESULT_BYTES,
+    Options,
     check_fraction,
     check_whole,
 )
 from richness.estimators._engine.records import Classes
 from richness.estimators._engine.uncertainty import ExpectedMisses, chance_missed
+from richness.estimators._richness.estimates import estimate as estimate_richness
+from richness.estimators._richness.methods import ESTIMATORS as RICHNESS_ESTIMATORS
 from richness.estimators._turnover.joint import WIDTH, class_of
 from richness.estimators.shared import _formulas
 
@@ -57,6 +63,8 @@ class Members:
     """The number of individuals or samples."""
     fraction: Array
     """The fraction sampled without replacement, or 0 for sampling with replacement."""
+    samples: SampleCounts | None = None
+    """The samples of abundance data, if they were asked for and the table has any."""
 
     @classmethod
     def pick(cls, assemblages: Assemblages, rows: Array, fraction: Array | None = None) -> Members:
@@ -67,7 +75,10 @@ class Members:
         else:
             n = np.where(rows >= 0, assemblages.units[rows], 0)
         q = np.zeros(len(rows)) if fraction is None else check_fraction(fraction)[rows]
-        return cls(assemblages.data, totals, n, q)
+        samples = None
+        if assemblages.samples is not None and assemblages.units is None:
+            samples = assemblages.samples[rows]
+        return cls(assemblages.data, totals, n, q, samples)
 
     @cached_property
     def total(self) -> Array:
@@ -82,6 +93,40 @@ class Members:
         """Each count's class in the model of turnover, and each member's species in each class."""
         classes = with_cells(self.totals, class_of(self.totals.data.astype(np.int64)))
         return classes, tally(Assemblages(classes), WIDTH - 2).classes
+
+    @cached_property
+    def encounters(self) -> Sparse:
+        """The independent encounters that each of the totals is worth."""
+        totals = self.totals
+        if self.data == "incidence":
+            n_samples = self.n[stored_rows(totals)]
+            return with_cells(totals, encounters.of_incidence(totals.data, n_samples))
+        if self.samples is None or not totals.nnz:
+            return totals
+        return with_cells(totals, encounters.of_individuals(totals, self.samples))
+
+    @cached_property
+    def encounter_classes(self) -> tuple[Sparse, Array]:
+        """As `turnover_classes`, for the model of absences."""
+        classes = with_cells(self.totals, absence_models.class_of(self.encounters.data))
+        return classes, tally(Assemblages(classes), absence_models.N_CLASSES - 1).classes
+
+    @cached_property
+    def lacks_samples(self) -> Array:
+        """Whether individuals must be taken as independent, since no samples show their clumps."""
+        if self.samples is None:
+            return np.full(len(self.n), self.data == "abundance")
+        return self.samples.n_samples(np.arange(len(self.n))) < encounters.FEWEST_SAMPLES
+
+    @cached_property
+    def calibrated(self) -> Array:
+        """Each member's own calibrated richness: the estimate, standard error and 95% limits."""
+        units = self.n if self.data == "incidence" else None
+        estimator = next(each for each in RICHNESS_ESTIMATORS if each.name == "calibrated")
+        fraction = self.fraction if self.fraction.any() else None
+        assemblages = Assemblages(self.totals, units)
+        [found] = estimate_richness(assemblages, [estimator], Options(), fraction).values()
+        return np.array([found.estimate, found.se, found.lower, found.upper])
 
     @cached_property
     def rank(self) -> Array:

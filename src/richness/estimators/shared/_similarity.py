@@ -34,6 +34,11 @@ _BY_ABUNDANCE = ("chao_jaccard", "chao_sorensen")
 """The indices that weigh species by their abundance. Their intervals come from a bootstrap."""
 
 
+def rests_on_turnover(names: list[str] | None, n_boot: int) -> bool:
+    """Whether some of the intervals come from `turnover`, which reads the samples."""
+    return n_boot > 0 and (names is None or any(name in _BY_SPECIES for name in names))
+
+
 @np.errstate(all="ignore")
 def similarity(pairs: Pairs, names: list[str] | None, options: Options) -> dict[str, Estimate]:
     """The named indices or, if `names` is None, all that apply to the kind of data."""

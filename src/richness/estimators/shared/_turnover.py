@@ -8,14 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from richness._base.progress import tracked
-from richness._counts.arrays import Array, blocks
-from richness._counts.pairs import pair_blocks
+from richness._counts.arrays import Array
+from richness._counts.pairs import joint_tables
 from richness.estimators._calibrated.estimates import check_level
 from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.records import Fit
-from richness.estimators._turnover import intervals
-from richness.estimators._turnover.joint import MEASURES, WIDTH, Joint
+from richness.estimators._turnover.intervals import Posterior
+from richness.estimators._turnover.joint import MEASURES, Joint
+from richness.estimators.shared._absences import one_sided
 from richness.estimators.shared._pairs import Pairs
+
+_TOLERANCE = 0.05
+"""The share by which `kept` may exceed a side's own estimate without a note."""
 
 
 class Turnover(NamedTuple):
@@ -35,26 +39,26 @@ class Turnover(NamedTuple):
     """`Note` flags: cautions about the figures, or why there are none."""
 
 
-def _joints(pairs: Pairs) -> Iterator[tuple[Array, Joint]]:
-    """The positions of some pairs at a time, and their joint tables."""
+def posteriors(pairs: Pairs) -> Iterator[tuple[Array, Posterior]]:
+    """The positions of some pairs at a time, and the posteriors of their measures."""
     members = pairs.members
-    classes, margins = members.turnover_classes
     samples = members.n if members.data == "incidence" else np.zeros_like(members.n)
-    for positions, counts in pair_blocks(classes, pairs.a, pairs.b, WIDTH - 2):
-        shared = counts.classes(WIDTH - 2).reshape(-1, WIDTH - 1, WIDTH - 1)
-        for run in blocks(len(positions), 1, 2_048):
-            part = pairs[positions[run]]
-            table = np.zeros((len(part), WIDTH, WIDTH))
-            table[:, 1:, 1:] = shared[run]
-            table[:, 1:, 0] = margins[part.a] - shared[run].sum(axis=2)
-            table[:, 0, 1:] = margins[part.b] - shared[run].sum(axis=1)
-            sides = (
-                np.array(part.both(v), float) for v in (members.total, samples, members.fraction)
-            )
-            yield positions[run], Joint(table, *sides)
+    for at, table in joint_tables(*members.turnover_classes, pairs.a, pairs.b):
+        sides = (pairs[at].both(each) for each in (members.total, samples, members.fraction))
+        joint = Joint(table, *(np.array(each, float) for each in sides))
+        yield at, Posterior(joint, one_sided(pairs[at]))
 
 
-def _notes(joint: Joint, estimate: Array) -> Array:
+def _sides_disagree(pairs: Pairs, estimate: Array) -> Array:
+    """Whether a pair's figures can't stand beside each side's own calibrated richness."""
+    own, _, lower, upper = np.stack(pairs.both(pairs.members.calibrated.T)).transpose(2, 0, 1)
+    kept, richness = estimate[0], estimate[0] + estimate[1:3]
+    is_outside = (richness < lower - 0.5) | (richness > upper + 0.5)
+    return np.asarray((is_outside | (kept > own * (1 + _TOLERANCE) + 0.5)).any(axis=0))
+
+
+def _notes(pairs: Pairs, posterior: Posterior) -> Array:
+    joint, estimate = posterior.joint, posterior.estimate
     kept, seen = joint.observed[0], joint.observed[0] + joint.observed[1:3]
     is_incomplete = joint.fraction < 1
     return flags(
@@ -62,6 +66,7 @@ def _notes(joint: Joint, estimate: Array) -> Array:
             Note.NO_SINGLETONS: ((joint.margins[..., 1] == 0) & is_incomplete).any(axis=0),
             Note.NONE_SHARED: kept == 0,
             Note.STRAINED: (estimate[0] + estimate[1:3] > 2 * seen).any(axis=0),
+            Note.SIDES_DISAGREE: _sides_disagree(pairs, estimate),
         }
     )
 
@@ -72,9 +77,9 @@ def turnover(pairs: Pairs, level: float) -> dict[str, Turnover]:
     observed = np.empty((len(MEASURES), len(pairs)))
     figures = np.empty((4, len(MEASURES), len(pairs)))
     note = np.empty(len(pairs), NOTE_DTYPE)
-    for at, joint in tracked(_joints(pairs), len(pairs), "Pairs", lambda step: len(step[0])):
-        figures[..., at] = own = intervals.figures(joint, level)
-        observed[:, at], note[at] = joint.observed, _notes(joint, own[0])
+    for at, posterior in tracked(posteriors(pairs), len(pairs), "Pairs", lambda step: len(step[0])):
+        figures[..., at] = posterior.figures(level)
+        observed[:, at], note[at] = posterior.joint.observed, _notes(pairs[at], posterior)
     failure_notes = pairs.failure_notes(pairs.is_census())
     figures[..., failure_notes > 0] = np.nan
     note = np.where(failure_notes > 0, failure_notes, note)
@@ -84,12 +89,12 @@ def turnover(pairs: Pairs, level: float) -> dict[str, Turnover]:
 
 
 def one_measure(pairs: Pairs, name: str, level: float) -> Fit:
-    """The figures of one of `MEASURES`, with no note but `strained`."""
+    """The figures of one of `MEASURES`, with no notes but `strained` and `sides_disagree`."""
     figures, note = np.empty((4, len(pairs))), np.empty(len(pairs), NOTE_DTYPE)
-    for at, joint in _joints(pairs):
-        own = intervals.figures(joint, level)
-        figures[:, at], note[at] = own[:, MEASURES.index(name)], _notes(joint, own[0])
-    return Fit(figures, note & NOTE_DTYPE(Note.STRAINED))
+    for at, posterior in posteriors(pairs):
+        figures[:, at] = posterior.figures(level)[:, MEASURES.index(name)]
+        note[at] = _notes(pairs[at], posterior)
+    return Fit(figures, note & NOTE_DTYPE(Note.STRAINED | Note.SIDES_DISAGREE))
 
 
 def calibrated(pairs: Pairs, level: float) -> Fit:

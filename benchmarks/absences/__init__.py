@@ -1,0 +1,1 @@
+"""How well the chances of `absences` match the truth, and how `turnover` follows them."""
