@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 import scipy
@@ -43,7 +43,8 @@ class Shape:
 
     def report_one(self, result: T, what: str = "assemblages") -> T:
         """Warn of missing estimates, and `restore` a result."""
-        warn_of_missing_estimates(notes_of_missing(result._asdict()), self.name, what)
+        columns = cast(NamedTuple, result)._asdict()
+        warn_of_missing_estimates(notes_of_missing(columns), self.name, what)
         return self.restore(result)
 
     def report(self, results: dict[str, T], what: str = "assemblages") -> dict[str, T]:
