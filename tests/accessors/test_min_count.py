@@ -51,6 +51,7 @@ def test_each_floor_is_noticed_and_found(floor):
     found = reads.standardize(by="run", min_count="auto")
     same_figures(found, reads.standardize(by="run", min_count=floor))
     assert found["note"].eq("").all()
+    assert found.attrs["min_count"] == floor
 
 
 def test_a_few_stray_singletons_hide_no_floor():
@@ -60,6 +61,25 @@ def test_a_few_stray_singletons_hide_no_floor():
         fits = reads.richness.fitted("run", by=["run", "library"], cluster=False)
     assert fits["note"].str.contains("rare_counts_removed").all()
     assert ratio_of_runs(reads, min_count="auto") == ratio_of_runs(table(3), min_count=3)
+
+
+def test_a_soft_floor_is_noticed_and_auto_goes_above_it():
+    reads = table()
+    reads *= np.random.default_rng(1).random(reads.shape) < reads**3 / (reads**3 + 8**3)
+    with warns("No species has a count of 1"), warns("is void"):
+        ratio_of_runs(reads)
+    assert ratio_of_runs(reads, min_count=2)[0] > 2
+    with warns("was chosen, above most of those"):
+        assert ratio_of_runs(reads, min_count="auto")[0] < 1.15
+    assert ratio_of_runs(reads, min_count=24)[0] == pytest.approx(1, abs=0.08)
+
+
+def test_a_denoisers_floor_is_doubted_even_if_it_looks_sharp():
+    reads = table().set_axis([f"{i:032x}" for i in range(1_000)], axis=1)
+    reads = reads.richness(species="columns")
+    with warns("Check that min_count=6 gives the same"):
+        reads.compare(between="run", min_count="auto")
+    reads.compare(between="run", min_count=6)
 
 
 def test_one_that_is_too_low_is_noted():

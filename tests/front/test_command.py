@@ -10,6 +10,7 @@ import richness
 from richness._analyses import ANALYSES
 from richness._analyses.base import glossary
 from richness._front.command import main
+from tests.accessors import test_min_count as denoised
 from tests.support import CHAO1, DATA, REAL, real, wide_table
 
 RECORDS = richness.datasets.simulated_survey()
@@ -42,6 +43,14 @@ def figures(run):
         return pd.read_csv(io.StringIO(out))
 
     return figures
+
+
+@pytest.mark.parametrize("value", ["3", "auto"])
+def test_a_denoised_table_is_compared_with_the_flag_that_its_warning_names(run, figures, value):
+    denoised.records(floor=3).to_csv("reads.csv", index=False)
+    line = "compare reads.csv --between run --sample library"
+    assert "--min-count auto" in " ".join("".join(run(line)[1:]).split())
+    assert figures(line, "--min-count", value)["ratio"].item() == pytest.approx(1, abs=0.05)
 
 
 def test_the_table_names_each_method():

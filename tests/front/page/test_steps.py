@@ -11,6 +11,7 @@ from matplotlib import pyplot
 from richness._front.page import downloads, steps
 from richness._front.page.examples import EXAMPLES
 from richness._front.page.tables import Source
+from tests.accessors import test_min_count as denoised
 from tests.support import quietly
 
 VIEWS = {
@@ -217,3 +218,22 @@ def test_no_method_is_claimed_where_nothing_could_be_estimated(show, tmp_path):
         Source("example", SITES), "shared", **settings
     )  # The sites' plots are 20, 8 and 12.
     assert text(page, '"methods"').endswith("Nothing could be estimated from them.")
+
+
+@pytest.mark.parametrize("view", ["compare", "standardize", "regress"])
+def test_a_denoised_table_is_compared_by_the_warnings_button(show, tmp_path, view):
+    denoised.records().to_csv("reads.csv", index=False)
+    source = Source("file", "reads.csv", str(tmp_path / "reads.csv"))
+    settings = {"richer.view": [view], "richer.between": ["run"], "sample": ["library"]}
+    if view == "regress":
+        settings = {"richer.view": [view], "by": ["run", "library"], "richer.against": ["run"]}
+    page = show(source, "richer", **steps.of_step(settings, "richer"))
+    assert "can't be compared as they are" in html.unescape(page)
+    assert "Least count kept: auto" in page
+
+    settings["richer.min_count"] = ["auto"]
+    page = show(source, "richer", **steps.of_step(settings, "richer"))
+    check_the_python(page, tmp_path)
+    assert "counting species with 2 or more reads" in page
+    assert "equal sample coverage" not in page
+    assert "notice warning" not in page

@@ -59,6 +59,10 @@ class Options:
         """What the result's `n` counts."""
         return "individuals" if data == "abundance" else "samples"
 
+    def attrs(self, community: Community) -> dict[str, Any]:
+        """The options that change what a result is, for its attributes."""
+        return {}
+
 
 @dataclass(kw_only=True)
 class BetweenOptions(Options):
@@ -202,6 +206,15 @@ class StandardOptions(OrderOptions):
         )
         community.require_samples_of_floor()
         return kept
+
+    def attrs(self, community: Community) -> dict[str, Any]:
+        if self.min_count is None:
+            return {}
+        if self.min_count != "auto":
+            return {"min_count": int(self.min_count)}
+        if community.is_placeholder:
+            return {"min_count": "auto"}
+        return {"min_count": self.kept_reads(community).min_count}
 
     def is_void(self, community: Community) -> bool:
         """Whether the comparison of all assemblages lacks the `min_count` that it needs."""

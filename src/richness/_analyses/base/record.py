@@ -144,6 +144,7 @@ class Analysis:
             analysis=self.name,
             quantity=self.quantity,
             method=",".join(options.methods_used(community.data)) or self.method,
+            **options.attrs(community),
         )
         if "level" in self.defaults:
             result.attrs["level"] = float(options.engine.level)

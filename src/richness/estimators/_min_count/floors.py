@@ -19,6 +19,10 @@ _FEWEST_MISSED = 8
 """It takes so many expected cells below a floor to tell that they are missing."""
 _SHARE_LEFT = 1 / 4
 """They are missing if no more than this share of them is there."""
+_FEWEST_LOW = 30
+_SHARE_HIGH = 1 / 100
+"""Counts that spread from so many cells of 2 to 5 up to such a share in the last class would
+include some 1s."""
 _STRAYS = 1 / 10
 """A floor is sharp if the cells below it are no more than this share of those at it."""
 _STANDARD_ERRORS = 3
@@ -50,7 +54,13 @@ def histogram_of(spectrum: Spectrum) -> Array:
     return histogram(spectrum.counts, spectrum.species)
 
 
-def has_floor(cells: Array, above: int = 1) -> bool:
+def has_floor(cells: Array) -> bool:
+    """Whether a histogram lacks more of its low counts than chance would explain."""
+    is_wide = cells[2:6].sum() >= _FEWEST_LOW and cells[-1] >= _SHARE_HIGH * cells.sum()
+    return bool(is_wide and cells[1] == 0) or breaks_off(cells, above=1)
+
+
+def breaks_off(cells: Array, above: int) -> bool:
     """Whether a histogram breaks off more sharply than chance allows, whatever the community.
 
     Counts vary by at least their square root. So from one band of that width to the next, the

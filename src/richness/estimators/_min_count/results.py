@@ -28,6 +28,8 @@ from richness.estimators._min_count.floors import MinCount
 
 _UNEQUAL_DEPTH = 1.2
 """Depths are unequal if the greatest is more than this multiple of the least."""
+_SAFE_FOR_VARIANTS = 6
+"""A denoiser can remove half of the doubletons without a sign in the table. This is above that."""
 _SHALLOW_SHARE = 1 / 10
 _SHALLOW_READS = 1_000
 """A sample is far too shallow if it keeps fewer reads, and under that share of the median."""
@@ -62,7 +64,7 @@ class KeptReads:
     cells: Array | None = None
     """The histogram of the counts, which must be given if the assemblages repeat some samples."""
     are_variants: bool = False
-    """Whether the species are sequence variants. Then a floor that looks soft most likely is."""
+    """Whether the species are sequence variants. Then the floor is most likely soft."""
 
     def __post_init__(self) -> None:
         assemblages, samples = self.assemblages, self.assemblages.samples
@@ -116,7 +118,7 @@ class KeptReads:
     def has_higher_floor(self) -> bool:
         """Whether counts of `min_count` and more were plainly removed too."""
         is_too_low = self.min_count < self.floor.min_count
-        return is_too_low and floors.has_floor(self.histogram, above=self.min_count)
+        return is_too_low and floors.breaks_off(self.histogram, above=self.min_count)
 
     def sum(self, values: Array) -> Array:
         """Add up values of the samples that are used, for each assemblage."""
@@ -206,6 +208,7 @@ def standardize(
 def _warn_of_floor(kept: KeptReads) -> None:
     """Warn of a floor that `min_count` may not undo."""
     floor = kept.floor
+    safe = max(floor.min_count, _SAFE_FOR_VARIANTS)
     if kept.asked == "auto" and floor.is_soft:
         warn(
             say(
@@ -224,14 +227,13 @@ def _warn_of_floor(kept: KeptReads) -> None:
                 min_count=floor.min_count,
             )
         )
-    elif kept.min_count < floor.min_count and floor.is_soft and kept.are_variants:
+    elif kept.are_variants and kept.min_count < safe and floors.has_floor(kept.histogram):
         warn(
             say(
-                "Counts of {} and a little more are fewer than usual. If a denoiser removed some "
-                "of them, deeper samples still look richer. Check that {min_count} gives the same "
-                "answer.",
+                "A denoiser also removes some of the counts of {} and a little more, and then "
+                "deeper samples still look richer. Check that {min_count} gives the same answer.",
                 kept.min_count,
-                min_count=floor.min_count,
+                min_count=safe,
             )
         )
 
