@@ -61,7 +61,7 @@ class Real:
 
 def simulated() -> Iterator[Simulated]:
     for name in ("1/i", "lognormal(2)", "gamma(0.5)"):
-        yield Simulated(name, FAMILIES[name](SPECIES, np.random.default_rng(1)))
+        yield Simulated(name, np.asarray(FAMILIES[name](SPECIES, np.random.default_rng(1))))
 
 
 def communities() -> Iterator[Simulated | Real]:

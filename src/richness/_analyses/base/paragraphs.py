@@ -74,8 +74,8 @@ class Paragraph:
             mean = ", and the geometric mean was taken over each assemblage's samples"
         return (
             f"Since rare counts had been removed, Hill numbers were those of the species expected "
-            f"to have {kept.min_count} or more reads in a subsample, by {OWN_CITATION}. Each sample "
-            f"was rarefied to an equal expected number of such reads ({reads}){mean}"
+            f"to have {kept.min_count} or more reads in a subsample, by {OWN_CITATION}. Each "
+            f"sample was rarefied to an equal expected number of such reads ({reads}){mean}"
         )
 
     def add_pairs(self, options: BetweenOptions, pairs: PairChoice | None) -> None:
