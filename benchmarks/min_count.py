@@ -143,13 +143,13 @@ def groups(runs: int, rng: np.random.Generator) -> Iterator[dict]:
 
 
 def power(runs: int, rng: np.random.Generator) -> Iterator[dict]:
-    """The deeper side has lost a random share of its species, the same in all of a run."""
-    for community, floor, lost in product(simulated(), (2, 8), (0.2, 0.5)):
-        weights = community.weights * (rng.random((runs, SPECIES)) > lost)
-        shares = np.repeat(weights / weights.sum(axis=1, keepdims=True), GROUP, axis=0)
+    """The deeper side has lost every fifth or every second species, in order of abundance."""
+    for community, floor, step in product(simulated(), (2, 8), (5, 2)):
+        weights = np.sort(community.weights)[::-1] * (np.arange(1, SPECIES + 1) % step > 0)
+        deep = Simulated("", weights).draw(10 * SHALLOW, GROUP * runs, rng)
         shallow = community.draw(SHALLOW, GROUP * runs, rng)
-        sides = with_floor([shallow, rng.multinomial(10 * SHALLOW, shares)], floor)
-        setting = {"community": community.name, "floor": floor, "lost": lost}
+        sides = with_floor([shallow, deep], floor)
+        setting = {"community": community.name, "floor": floor, "lost": 1 / step}
         singles = [counts[::GROUP] for counts in sides]
         yield setting | {"samples": 1} | compare_pairs(singles, floor)
         yield setting | {"samples": GROUP} | compare_groups(as_table(sides), floor)
@@ -173,7 +173,7 @@ def soft(runs: int, rng: np.random.Generator) -> Iterator[dict]:
         yield {"community": community.name, "half": half} | pd.DataFrame(rows).mean().to_dict()
 
 
-PARTS = {pairs: 1_000, groups: 200, power: 50, soft: 25}
+PARTS = {pairs: 1_000, groups: 200, power: 100, soft: 25}
 """Each part, with its usual number of runs a setting."""
 
 
