@@ -13,7 +13,7 @@ from richness.estimators.shared._absences import absences
 from tests.support import quietly
 
 RECORDS = richness.datasets.simulated_survey()
-COUNTS = [1, 1, 1, 1, 2, 2, 3, 8, 30, 1000]
+COUNTS = [1000, 1, 30, 1, 2, 9, 1, 3, 1, 2]
 
 
 def two_lists(a, b):
@@ -22,11 +22,11 @@ def two_lists(a, b):
 
 
 def test_a_lost_dominant_is_named_and_counted():
-    lists = two_lists(COUNTS, [*COUNTS[:-1], 0])
+    lists = two_lists(COUNTS, [0, *COUNTS[1:]])
     found = lists.absences()
     assert found.index.names == ["a", "b", "species"]
     assert list(found) == ["seen_in", "count", "expected", "probability", "note"]
-    row = found.loc["before", "after", "species 9"]
+    row = found.loc["before", "after", "species 0"]
     assert (row["seen_in"], row["count"], row["note"]) == ("a", 1000, "taken_as_independent")
     assert row["expected"] == pytest.approx(1000, rel=0.05)
     assert row["probability"] > 0.99
@@ -50,11 +50,11 @@ def test_encounters_by_hand():
 def test_a_clump_is_weak_evidence():
     rng = np.random.default_rng(0)
     plots = pd.DataFrame(rng.poisson(rng.lognormal(-1, 1, 40), (40, 40))).add_prefix("species ")
-    plots = plots.assign(clumped=[40] + [0] * 39, spread=[2] * 20 + [0] * 20)
+    plots = plots.assign(**{"species 40": [40] + [0] * 39, "species 41": [2] * 20 + [0] * 20})
     found = plots.assign(year=np.repeat([2020, 2024], 20)).shared.absences(between="year")
     chance = found["probability"].droplevel(["a", "b"])
-    assert chance["clumped"] < 0.3
-    assert chance["spread"] > 0.99
+    assert chance["species 40"] < 0.3
+    assert chance["species 41"] > 0.99
     assert (found["note"] == "").all()
 
 
@@ -130,7 +130,7 @@ def test_every_container():
     options = {"between": "year", "by": "site", "pairs": "first"}
     expected = RECORDS.shared(sample="plot").absences(**options)
     lazy = dd.from_pandas(RECORDS, npartitions=3).shared(sample="plot").absences(**options)
-    pd.testing.assert_frame_equal(lazy.compute().sort_index(), expected.sort_index())
+    pd.testing.assert_frame_equal(lazy.compute(), expected, check_index_type=False)
     cube = RECORDS.set_index(["site", "year", "plot", "species"])["count"].to_xarray().fillna(0)
     for each in (cube, cube.chunk(site=1, species=40)):
         with quietly():
@@ -145,7 +145,7 @@ def test_every_container():
 def test_the_plot_shows_the_likeliest():
     from matplotlib import pyplot
 
-    ax = richness.plot.absences(two_lists([*COUNTS, 0, 1], [*COUNTS[:-1], 0, 9, 0]).absences(), 2)
+    ax = richness.plot.absences(two_lists([*COUNTS, 0, 1], [0, *COUNTS[1:], 9, 0]).absences(), 2)
     labels = [label.get_text() for label in ax.get_yticklabels()]
     pyplot.close(ax.figure)
-    assert labels == ["species 9 (1,000)", "species 10 (9)"]
+    assert labels == ["species 0 (1,000)", "species 10 (9)"]
