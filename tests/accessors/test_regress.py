@@ -5,7 +5,7 @@ import pytest
 import statsmodels.formula.api as smf
 from scipy import linalg, stats
 
-import richness.dask  # noqa: F401
+import richness.dask
 from benchmarks.levels import groups
 from benchmarks.levels.settings import Setting
 from tests.support import as_frame, nothing_computed, refused, same_figures, warns
@@ -283,3 +283,11 @@ def test_covariates_are_not_matched_by_position_or_by_chance():
         NUMBERED.richness.regress("area", by="sample", covariates=longer.rename_axis("site"))
     with refused("labelled by 'pond', but the assemblages by 'site'"):
         YEAR.richness.regress("area", by="site", covariates=SITES.rename_axis("pond"))
+
+
+@pytest.mark.parametrize("option", ["cluster", "period"])
+def test_an_unknown_name_is_blamed_on_the_option_that_has_it(option):
+    with refused(f"{option}= names 'yaer'"):
+        richness.datasets.restoration().richness.regress(
+            "year", by=["site", "year"], **{option: "yaer"}
+        )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -52,8 +52,9 @@ class Needs:
     """Whether it needs each sample's counts beside the totals."""
     species: bool = False
     """Whether it needs the species' labels, which a lazy table otherwise drops to save memory."""
-    covariates: tuple[Hashable, ...] = ()
-    """The keys, columns or coordinates whose value in each assemblage it needs."""
+    covariates: Mapping[Hashable, str] = field(default_factory=dict)
+    """The keys, columns or coordinates whose value in each assemblage it needs, each with the
+    option that names it."""
     outside_covariates: tuple[Hashable, ...] = ()
     """The variables that it has from elsewhere. Columns of these names are not species."""
     allows_for_floor: bool = False

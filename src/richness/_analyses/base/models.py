@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass, replace
 
 from richness._analyses.base.options import StandardOptions
@@ -10,7 +11,7 @@ from richness._tables.modelling.formula import Formula
 from richness._tables.modelling.model import Fit, Model
 from richness._tables.modelling.variables import Given, as_frame
 from richness._tables.read import Needs
-from richness._tables.reading.layout import Names
+from richness._tables.reading.layout import Names, as_list
 
 
 @dataclass
@@ -39,10 +40,15 @@ class ModelOptions(StandardOptions):
     def fit(self, community: Community) -> Fit:
         return self.model.fit(community, self.standardized(community))
 
+    def _option_of(self, variable: Hashable) -> str:
+        if variable in self.model.formula.names:
+            return "formula"
+        return "cluster" if variable in as_list(self.cluster) else "period"
+
     def needs(self) -> Needs:
         from_table = self.model.from_table
         return replace(
             super().needs(),
-            covariates=tuple(name for name in from_table if from_table[name]),
+            covariates={name: self._option_of(name) for name in from_table if from_table[name]},
             outside_covariates=tuple(name for name in from_table if not from_table[name]),
         )

@@ -168,7 +168,9 @@ class _Reader:
         samples = [sample for sample in self.declared if sample]
         key_names = [*self.grouped, *(key.name if key else EACH_SAMPLE for key in self.by)]
         self.covariates = [
-            fields.require(name, "formula") for name in request.covariates if name not in key_names
+            fields.require(name, option)
+            for name, option in request.covariates.items()
+            if name not in key_names
         ]
         variables = [*self.covariates, *filter(None, map(fields.find, request.outside_covariates))]
         exclude_columns.exclude_covariates(

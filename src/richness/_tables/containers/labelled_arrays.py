@@ -121,7 +121,7 @@ class _Reader:
             ranks=self._ranks(),
             ignored=self.found.ignored,
             covariates=[
-                self._key(require(self.array, name, "formula"))
+                self._key(require(self.array, name, self.request.covariates[name]))
                 for name in self.request.covariates
                 if name not in sizes
             ],

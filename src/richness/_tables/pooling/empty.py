@@ -64,16 +64,18 @@ def _lacking(labels: Labels, grouping: Grouping, layout: Layout) -> pd.Index[Any
     given = labelled("units", units)
     if not isinstance(given, pd.Series):
         return None
-    listed = given.index[given.to_numpy(float, na_value=0) > 0]
     is_present = np.isin(np.arange(len(index)), grouping.lookup)
     try:
-        listed, own = labels.comparable("units", listed, is_present)
+        listed, own = labels.comparable("units", given.index, is_present)
     except TableError:  # The same error follows if the analysis uses the samples.
         return None
-    is_lacking = ~listed.isin(own)
-    if is_lacking.all():  # The labels are of something else.
+    if not listed.is_unique:  # So does one for this.
         return None
-    lacking: pd.Index[Any] = listed[is_lacking].unique().set_names(own.names)
+    is_matched = np.isin(np.arange(len(listed)), listed.get_indexer(own))
+    if not is_matched.any():  # The labels are of something else.
+        return None
+    has_samples = given.to_numpy(float, na_value=0) > 0
+    lacking: pd.Index[Any] = listed[has_samples & ~is_matched].set_names(own.names)
     if isinstance(lacking, pd.MultiIndex) and lacking.nlevels == index.nlevels:
         return lacking.reorder_levels(list(index.names))
     return lacking

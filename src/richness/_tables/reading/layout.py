@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -132,7 +132,7 @@ class Request:
     """Whether the counts of each sample are wanted beside the totals."""
     keeps_labels: bool = False
     """Whether a lazy table must keep its species' labels."""
-    covariates: tuple[Hashable, ...] = ()
+    covariates: Mapping[Hashable, str] = field(default_factory=dict)
     """The keys, columns or coordinates whose value in each assemblage is wanted."""
     outside_covariates: tuple[Hashable, ...] = ()
     """The variables that are known from elsewhere. Columns of these names are not species."""
