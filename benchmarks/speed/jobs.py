@@ -196,6 +196,13 @@ def all_betas(_: float) -> Race:
     return Race(ours)
 
 
+def beta_from_samples(weights: str, scale: float) -> Race:
+    samples = round(100 * scale)
+    table = data.wide(data.counts(3 * samples))
+    table.index = pd.MultiIndex.from_product([range(3), range(samples)], names=["site", "sample"])
+    return Race(partial(table.shared.beta, "site", weights=weights))
+
+
 def deep_profile(scale: float) -> Race:
     table = data.wide(data.counts(1, 20_000, round(10**6 * scale))).richness
     return Race(partial(table.standardize, coverage=0.99, order=np.linspace(0, 3, 31)))
@@ -242,6 +249,14 @@ JOBS = {
         all_betas,
         scales=(1,),
     ),
+    **{
+        f"beta-{weights}": Job(
+            f'beta with errors, 3 sites × 100 samples, weights="{weights}"',
+            "",
+            partial(beta_from_samples, weights),
+        )
+        for weights in ("counts", "equal")
+    },
     "rarefy": Job(
         "curve, mouse_gut.shared, 40 sizes", "vegan's rarefy", beside_rarefy, most=1, scales=(1,)
     ),

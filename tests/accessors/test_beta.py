@@ -2,6 +2,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import entr
@@ -213,3 +214,91 @@ def test_samples_are_matched_by_the_labels_that_are_shared():
 
     assert unlike(forest["plot"].replace(1, 21)) == pytest.approx(0, abs=1e-9)
     assert unlike(forest["plot"] + 100, units=40) == pytest.approx(0, abs=1e-9)
+
+
+def twenty_plots():
+    sizes = [80] * 16 + [2, 3, 4, 3]
+    counts = np.random.default_rng(2).multinomial(sizes, WEIGHTS / WEIGHTS.sum())
+    return pd.DataFrame(counts, [f"plot {i}" for i in range(20)]).shared(species="columns")
+
+
+def test_tiny_plots_are_named_whatever_the_weights():
+    with warns(r'smaller than the rest: .*plot 16.* \(n = 2\).*weights="equal"'):
+        found = twenty_plots().beta()
+    assert found["note"].str.contains("unequal_effort").all()
+    with warns(r"leaving out .*plot 16.* \(n = 2\)"):
+        found = twenty_plots().beta(weights="equal").xs("beta", level="measure")
+    assert found["note"].str.contains("low_coverage").all()
+    np.testing.assert_allclose(found["estimate"], 1, atol=0.1)
+    assert (found["lower"] == 1).all()
+
+
+def test_unknown_weights_are_refused():
+    with pytest.raises(ValueError, match='"counts" or "equal"'):
+        YEAR.shared.beta("site", weights="effort")
+
+
+@pytest.mark.parametrize("sites", [[[1, 1, 1], [1, 1, 1], [1, 0, 0]], [[1, 0, 0], [0, 0, 0]]])
+@pytest.mark.parametrize("pairs", [None, "all"])
+@pytest.mark.parametrize("weights", ["counts", "equal"])
+def test_tiny_incidence_tables_have_finite_figures_or_a_note(sites, pairs, weights):
+    array = xr.DataArray([sites, sites], dims=["site", "species", "sample"])
+    with quietly():
+        found = as_frame(array.shared(data="incidence").beta("site", pairs, weights=weights))
+    figures = found[["estimate", "se", "lower", "upper"]]
+    assert not np.isinf(figures).any(axis=None)
+    assert (found["note"][figures.isna().any(axis=1)] != "").all()
+
+
+def test_equal_weights_take_unequal_numbers_of_samples_and_frequencies():
+    rng, chances = np.random.default_rng(3), -np.expm1(-WEIGHTS / 4)
+    cells = rng.random((20, 110, 60)) < chances
+    keys = [np.arange(2200) // 110, np.arange(2200) % 110 < 10, np.arange(2200)]
+    index = pd.MultiIndex.from_arrays(keys, names=["run", "site", "plot"])
+    table = pd.DataFrame(cells.reshape(2200, 60).astype(int), index)
+    found = table.shared(species="columns", data="incidence").beta(
+        "site", by="run", weights="equal"
+    )
+    sorensen = found.xs("sorensen", level="measure")
+    assert (sorensen["estimate"].groupby("order").mean() < 0.03).all()
+    assert (sorensen["lower"] > 0).mean() < 0.08
+
+    frequencies = table.loc[0].groupby("site").sum()
+    of_frequencies = frequencies.shared(species="columns", units={False: 100, True: 10}).beta(
+        weights="equal", coverage=found["coverage"].iloc[0]
+    )
+    np.testing.assert_allclose(of_frequencies["estimate"], found.loc[0, "estimate"])
+
+
+def test_clumps_do_not_pass_for_a_difference_with_equal_weights():
+    rng = np.random.default_rng(4)
+    cells = rng.poisson(WEIGHTS * rng.gamma(0.1, 10, (25 * 48, 60)))
+    sites = np.repeat(range(4), [8, 8, 16, 16])
+    keys = [np.arange(1200) // 48, np.tile(sites, 25), np.arange(1200)]
+    table = pd.DataFrame(cells, pd.MultiIndex.from_arrays(keys, names=["run", "site", "plot"]))
+    found = table.shared(species="columns").beta("site", by="run", weights="equal")
+    assert (found.xs("beta", level="measure")["lower"] > 1).mean() < 0.08
+
+
+@pytest.mark.parametrize("weights", ["counts", "equal"])
+@pytest.mark.parametrize("samples", [6, 80])
+def test_the_error_from_samples_is_that_of_leaving_out_each(samples, weights):
+    """With 80 samples a site, each is small enough to be taken to first order."""
+    rng = np.random.default_rng(5)
+    means = np.array([WEIGHTS, np.roll(WEIGHTS, 1)])[:, None] * 1_000 / samples
+    cells = rng.poisson(means * rng.gamma(1, 1, (2, samples, 60)))
+    if weights == "equal":  # The smaller site then adds no error, and sets the size.
+        cells[0] = cells[0, 0] // 2
+    without = np.tile(cells.sum(axis=1), (2, samples, 1, 1))
+    without[0, :, 0] -= cells[0]
+    without[1, :, 1] -= cells[1]
+    options = {"order": [1, 2], "coverage": 0.95, "weights": weights}
+    with quietly():
+        again = estimators.shared.beta(without, n_boot=0, **options)
+        found = xr.DataArray(cells, dims=["site", "sample", "species"]).shared.beta(
+            "site", **options
+        )
+    for measure in ("gamma", "alpha", "beta"):
+        expected = np.sqrt((samples - 1) * np.log(again[measure].estimate).var(axis=1).sum(axis=0))
+        each = found.sel(measure=measure)
+        np.testing.assert_allclose(each["se"] / each["estimate"], expected, rtol=0.03)

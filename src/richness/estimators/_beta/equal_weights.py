@@ -122,23 +122,35 @@ class EqualSets(Sets):
         If that leaves it below the set's `m`, all that is left is kept. For incidence data an empty
         sample then fills the gap, since the joint assemblage needs equally many of each member.
         """
+        return self._without(at_random=False)
+
+    def without_random_records(self) -> WithoutSamples | None:
+        # Samples are the units of incidence data, so they can't be clumped.
+        return self._without(at_random=True) if self.data == "abundance" else None
+
+    def _without(self, at_random: bool) -> WithoutSamples:
         left_out = jackknife.samples_to_leave_out(self.member_samples, self.member_n, self.data)
         members, sets = left_out.owners, self.owners[left_out.owners]
+        m, n = self.m[sets], self.member_n[members]
         size = row_sums(left_out.counts) if self.data == "abundance" else np.ones_like(members)
-        n_left = self.member_n[members] - size
-        m_left = np.minimum(self.m[sets], n_left)
-        pooled, joint = zip(*self._changes(left_out.counts, members, m_left, n_left), strict=True)
+        m_left = np.minimum(m, n - size)
+        if at_random:  # That is only more thinning, of the counts as they are.
+            nothing = scipy.sparse.csr_array(left_out.counts.shape, dtype=np.int64)
+            changes = self._changes(nothing, members, m_left, n)
+        else:
+            changes = self._changes(left_out.counts, members, m_left, n - size)
+        pooled, joint = zip(*changes, strict=True)
         if self.data == "abundance":
-            n_lost, scale = self.m[sets] - m_left, np.ones(len(sets))
+            n_lost, scale = m - m_left, np.ones(len(sets))
         else:  # The samples that are left would count for more if there were no gap to fill.
-            n_lost, scale = np.zeros_like(sets), self.m[sets] / m_left
+            n_lost, scale = np.zeros_like(sets), m / m_left
         return WithoutSamples(
             changes=(_stacked(pooled), _stacked(joint)),
             owners=sets,
             strata=members,
             weights=left_out.weights,
             n_lost=n_lost,
-            share=size / self.member_n[members] / self.sizes[sets],
+            share=size / n / self.sizes[sets],
             scale=scale,
         )
 

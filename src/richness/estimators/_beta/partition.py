@@ -17,7 +17,7 @@ from richness.estimators._beta import imbalance, variances
 from richness.estimators._beta.count_weights import CountedSets
 from richness.estimators._beta.equal_weights import EqualSets
 from richness.estimators._beta.sets import Sets
-from richness.estimators._curves import equal_coverage, jackknife
+from richness.estimators._curves import equal_coverage
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.inputs import CurveInputs
 from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags, has_flag
@@ -29,6 +29,9 @@ Weights: TypeAlias = Literal["counts", "equal"]
 MEASURES = ("gamma", "alpha", "beta", "sorensen", "jaccard")
 _GAMMA, _ALPHA, _BETA = range(3)
 """Their positions in a stack of the three."""
+_FREEDOM_PER_TERM = 0.5
+_LEAST_FREEDOM = 3
+"""These give the degrees of freedom of beta below order 1, from `Errors.n_terms`."""
 _LEAST_DEFICIT = 1e-12
 """A curve with singletons never reaches a deficit of 0, and is followed this far."""
 
@@ -64,12 +67,11 @@ def check_weights(weights: object) -> None:
 
 
 class _Diversities(NamedTuple):
-    """The first three fields are stacks of gamma, alpha and beta, which are each orders × sets."""
+    """The first two fields are stacks of gamma, alpha and beta, which are each orders × sets."""
 
     observed: Array
     estimate: Array
-    variance: Array
-    """The variance of the estimate's logarithm."""
+    errors: variances.Errors
     note: Array
     """Orders × sets."""
 
@@ -190,6 +192,7 @@ class Partition:
     ) -> _Diversities:
         """Gamma, alpha and beta at the coverage 1 − `deficit`, or at the asymptotes."""
         observed, estimate, variance = np.full((3, 3, len(orders), self.count), np.nan)
+        bias, n_terms = np.zeros((2, len(orders), self.count))
         note = self.note.copy()
         is_far = np.zeros(self.count, bool)
         for uses_samples in (False, True):
@@ -219,7 +222,8 @@ class Partition:
                 note[rows] |= flags({Note.LOW_COVERAGE: is_thinned & is_low})
                 if self.options.n_boot:
                     n_samples = self.fewest_samples[rows] if uses_samples else None
-                    variance[..., rows] = _variances(sets, pooled, joint, n_samples)
+                    errors = variances.errors(sets, pooled, joint, n_samples)
+                    variance[..., rows], bias[:, rows], n_terms[:, rows] = errors
         for stack in (observed, estimate):
             stack[_ALPHA] /= self.sizes  # So far it was the diversity of the joint assemblage.
             stack[_BETA] = (stack[_GAMMA] / stack[_ALPHA]).clip(1, np.maximum(self.sizes, 1))
@@ -231,7 +235,7 @@ class Partition:
                 Note.UNEQUAL_EFFORT: self._has_unequal_effort(orders),
             }
         )
-        return _Diversities(observed, estimate, variance, note)
+        return _Diversities(observed, estimate, variances.Errors(variance, bias, n_terms), note)
 
     def _has_unequal_effort(self, orders: Sequence[float]) -> Array | bool:
         if self.weights == "equal" or self.assemblages.data == "incidence":
@@ -243,17 +247,6 @@ class Partition:
         """The members of the wanted sets that are far smaller than is usual in their group."""
         tiny = imbalance.tiny(np.flatnonzero(self.inputs.has_curve), self.inputs.n, self.groups)
         return tiny[np.isin(tiny, self.members[is_wanted[self.owners]])]
-
-
-def _variances(
-    sets: Sets, pooled: variances.Diversity, joint: variances.Diversity, n_samples: Array | None
-) -> Array:
-    """The analytic variances or, if `n_samples` is given, those from the samples."""
-    analytic = variances.independent(sets, pooled, joint)
-    if n_samples is None:
-        return analytic.value
-    between_samples = variances.between_samples(sets, pooled, joint)
-    return jackknife.corrected_for_rare_species(between_samples, analytic, n_samples)
 
 
 @np.errstate(all="ignore")
@@ -280,7 +273,7 @@ def beta(
         set_by = name_member(cause)
     else:
         deficit = partition.largest_joint_deficit()
-    observed, estimate, variance, note = partition.diversities(
+    observed, estimate, errors, note = partition.diversities(
         orders, deficit, is_asymptote=coverage == 1
     )
     _warn_of_unequal_samples(note[0], name)
@@ -289,11 +282,8 @@ def beta(
     _warn_of_low_coverage(partition.inputs, note[0], deficit, set_by, name)
 
     N = partition.sizes
-    freedom = np.where(partition.uses_samples, partition.fewest_samples - 1, np.inf)
-    factor = np.exp(t_quantile(freedom, partition.options.level) * np.sqrt(variance))
-    se, lower, upper = estimate * np.sqrt(variance), estimate / factor, estimate * factor
-    for limit in (lower, upper):
-        limit[_BETA] = limit[_BETA].clip(1, np.maximum(N, 1))
+    se = estimate * np.sqrt(errors.variance)
+    lower, upper = _limits(partition, orders, estimate, errors)
     reached = np.where(np.isnan(estimate[_BETA]), np.nan, 1 - deficit)
     is_above = estimate[_ALPHA] > estimate[_GAMMA] * (1 + 1e-9)
     of_diversities = note | flags({Note.ALPHA_ABOVE_GAMMA: is_above})
@@ -308,6 +298,27 @@ def beta(
     results["sorensen"] = _dissimilarity(results["beta"], N[:, None], power=1 - q)
     results["jaccard"] = _dissimilarity(results["beta"], N[:, None], power=q - 1)
     return results
+
+
+def _limits(
+    partition: Partition, orders: Sequence[float], estimate: Array, errors: variances.Errors
+) -> tuple[Array, Array]:
+    """The lower and the upper limits, as stacks of gamma, alpha and beta."""
+    is_low = np.array(orders) < 1
+    freedom = np.empty(estimate.shape)
+    freedom[:] = np.where(partition.uses_samples, partition.fewest_samples - 1, np.inf)
+    if partition.weights == "equal":
+        # Below order 1, the variance may rest on a handful of rare species, and is then unsteady.
+        of_terms = np.maximum(_FREEDOM_PER_TERM * errors.n_terms, _LEAST_FREEDOM)
+        freedom[_BETA, is_low] = np.minimum(freedom[_BETA], of_terms)[is_low]
+    factor = np.exp(t_quantile(freedom, partition.options.level) * np.sqrt(errors.variance))
+    lower, upper = estimate / factor, estimate * factor
+    # The jackknife takes a bias to fall as 1/samples. That of rare species falls more slowly, and
+    # one that falls as 1/√samples is twice what it finds.
+    lower[_BETA] /= np.exp(errors.bias.clip(min=0) * np.where(is_low, 2, 1)[:, None])
+    for limit in (lower, upper):
+        limit[_BETA] = limit[_BETA].clip(1, np.maximum(partition.sizes, 1))
+    return lower, upper
 
 
 def _dissimilarity(beta: Beta, N: Array, power: Array) -> Beta:

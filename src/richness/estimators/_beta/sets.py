@@ -119,3 +119,7 @@ class Sets(ABC):
     @abstractmethod
     def without_samples(self) -> WithoutSamples:
         """For the jackknife."""
+
+    def without_random_records(self) -> WithoutSamples | None:
+        """The same for as many records as each sample has, taken at random, if that is known."""
+        return None

@@ -32,11 +32,30 @@ class Diversity(NamedTuple):
     """Orders × sets."""
 
 
-def independent(sets: Sets, pooled: Diversity, joint: Diversity) -> Variance:
-    """The variances if individuals or detections are independent.
+class Errors(NamedTuple):
+    variance: Array
+    """Of the logarithms, as a stack of gamma, alpha and beta, which are each orders × sets."""
+    bias: Array
+    """Orders × sets: by how much clumps raise the logarithm of beta."""
+    n_terms: Array
+    """Orders × sets: the effective number of species × members that beta's variance rests on."""
 
-    Each field is a stack of gamma, alpha and beta, which are each orders × sets. One individual or
-    detection changes gamma and alpha together, so its effect on log beta is the difference.
+
+def errors(sets: Sets, pooled: Diversity, joint: Diversity, n_samples: Array | None) -> Errors:
+    """The analytic errors or, if `n_samples` is given, those from the samples."""
+    independent, n_terms = _independent(sets, pooled, joint)
+    if n_samples is None:
+        return Errors(independent.value, np.zeros_like(n_terms), n_terms)
+    between_samples, bias = _between_samples(sets, pooled, joint)
+    variance = jackknife.corrected_for_rare_species(between_samples, independent, n_samples)
+    return Errors(variance, bias, n_terms)
+
+
+def _independent(sets: Sets, pooled: Diversity, joint: Diversity) -> tuple[Variance, Array]:
+    """The variances if individuals or detections are independent, and `Errors.n_terms`.
+
+    One individual or detection changes gamma and alpha together, so its effect on log beta is the
+    difference.
     """
     members, x = stored_rows(sets.member_totals), sets.member_totals.data
     gamma, alpha = _effects(pooled, sets.data), _effects(joint, sets.data)
@@ -54,11 +73,15 @@ def independent(sets: Sets, pooled: Diversity, joint: Diversity) -> Variance:
     correction = _with_smaller_for_beta(gamma.correction, alpha.correction)[..., sets.owners]
     corrected = by_member * (1 + (correction - 1) * sets.share_kept)
     minimum = _with_smaller_for_beta(gamma.minimum, alpha.minimum)
-    return Variance(
+    variance = Variance(
         value=np.maximum(np.add.reduceat(corrected, sets.starts, axis=-1), minimum),
         jackknife=np.maximum(np.add.reduceat(by_member, sets.starts, axis=-1), minimum),
         minimum=minimum,
     )
+    of_beta = x[:, None] * terms[:, -on_gamma.shape[1] :]
+    first_cells = sets.member_totals.indptr[sets.starts]
+    total, squares = (np.add.reduceat(of_beta**power, first_cells).T for power in (1, 2))
+    return variance, np.nan_to_num(total**2 / squares)
 
 
 class _Effects(NamedTuple):
@@ -84,17 +107,32 @@ def _with_smaller_for_beta(gamma: Array, alpha: Array) -> Array:
     return np.array([gamma, alpha, np.minimum(gamma, alpha)])
 
 
-def between_samples(sets: Sets, pooled: Diversity, joint: Diversity) -> Array:
-    """The jackknife variances over samples, as a stack of gamma, alpha and beta."""
+def _between_samples(sets: Sets, pooled: Diversity, joint: Diversity) -> tuple[Array, Array]:
+    """The jackknife over samples: the stack of variances, and the bias of log beta.
+
+    Individuals that come in clumps make surveys of one community differ more than the formulas
+    allow for. That bias shows in beta rising more without a sample than without as many random
+    individuals. It is 0 for sets that can't tell.
+    """
+
+    def log_changes(without: WithoutSamples) -> Array:
+        gamma = _log_changes(pooled, without.changes[0], without, sets.data)
+        alpha = _log_changes(joint, without.changes[1], without, sets.data)
+        return np.stack([gamma, alpha, gamma - alpha], axis=1) * without.scale[:, None, None]
+
     without = sets.without_samples()
-    gamma = _log_changes(pooled, without.changes[0], without, sets.data)
-    alpha = _log_changes(joint, without.changes[1], without, sets.data)
-    changes = np.stack([gamma, alpha, gamma - alpha], axis=1) * without.scale[:, None, None]
+    changes = log_changes(without)
     by_stratum = jackknife.variance(changes, without.weights, without.strata).swapaxes(1, 2)
     set_of_stratum = np.empty(by_stratum.shape[-1], np.intp)
     set_of_stratum[without.strata] = without.owners
     starts = np.searchsorted(set_of_stratum, np.arange(len(sets.sizes)))
-    return np.add.reduceat(by_stratum, starts, axis=-1)
+
+    bias = np.zeros(pooled.estimate.shape)
+    if (at_random := sets.without_random_records()) is not None:
+        share_left = 1 - without.share * sets.sizes[without.owners]
+        excess = (changes - log_changes(at_random))[:, -1] * share_left[:, None]
+        np.add.at(bias.T, without.owners, excess)
+    return np.add.reduceat(by_stratum, starts, axis=-1), np.nan_to_num(bias, posinf=0, neginf=0)
 
 
 def _log_changes(
