@@ -276,7 +276,8 @@ def test_clumps_do_not_pass_for_a_difference_with_equal_weights():
     sites = np.repeat(range(4), [8, 8, 16, 16])
     keys = [np.arange(1200) // 48, np.tile(sites, 25), np.arange(1200)]
     table = pd.DataFrame(cells, pd.MultiIndex.from_arrays(keys, names=["run", "site", "plot"]))
-    found = table.shared(species="columns").beta("site", by="run", weights="equal")
+    with warns("come in clumps"):
+        found = table.shared(species="columns").beta("site", by="run", weights="equal")
     assert (found.xs("beta", level="measure")["lower"] > 1).mean() < 0.08
 
 

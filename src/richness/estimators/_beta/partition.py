@@ -279,6 +279,7 @@ def beta(
     _warn_of_unequal_samples(note[0], name)
     _warn_of_unequal_effort(partition, note, name, name_member)
     _warn_of_thinning(partition, note[0], name_member)
+    _warn_of_clumps(estimate[_BETA], errors.bias, name)
     _warn_of_low_coverage(partition.inputs, note[0], deficit, set_by, name)
 
     N = partition.sizes
@@ -389,6 +390,20 @@ def _warn_of_thinning(partition: Partition, note: Array, name_member: Callable[[
             "Equal weights thin each assemblage to the size of the smallest that it is compared "
             "with, which here leaves a low coverage and can hide differences. Consider leaving "
             f"out {_sized_names(partition, tiny, name_member)}."
+        )
+
+
+def _warn_of_clumps(beta: Array, bias: Array, name: Callable[[int], str]) -> None:
+    """Warn where clumps raise beta by a tenth, and make up most of what it has above 1."""
+    rows = np.flatnonzero(((np.exp(bias) > 1.1) & (np.log(beta) < 2 * bias) & (beta > 1.1)).any(0))
+    if len(rows):
+        warn(
+            say(
+                "Individuals come in clumps, which accounts for most of the beta in {}. The lower "
+                "limit allows for that, but the estimate is too high. {data:incidence} counts a "
+                "clump once.",
+                first_few((name(int(row)) for row in rows), len(rows)),
+            )
         )
 
 

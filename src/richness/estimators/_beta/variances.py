@@ -129,9 +129,12 @@ def _between_samples(sets: Sets, pooled: Diversity, joint: Diversity) -> tuple[A
 
     bias = np.zeros(pooled.estimate.shape)
     if (at_random := sets.without_random_records()) is not None:
-        share_left = 1 - without.share * sets.sizes[without.owners]
-        excess = (changes - log_changes(at_random))[:, -1] * share_left[:, None]
-        np.add.at(bias.T, without.owners, excess)
+        N = sets.sizes[without.owners]
+        share_left = 1 - without.share * N
+        # A member that falls short of the common size adds less bias, by its weight squared.
+        weight_left = 1 - without.n_lost * N / pooled.n[without.owners]
+        excess = (changes - log_changes(at_random))[:, -1]
+        np.add.at(bias.T, without.owners, excess * (share_left / weight_left**2)[:, None])
     return np.add.reduceat(by_stratum, starts, axis=-1), np.nan_to_num(bias, posinf=0, neginf=0)
 
 
@@ -165,11 +168,12 @@ def _first_order(diversity: Diversity, changes: Sparse, sets: Array, data: Data)
     """
     spectrum, n, statistic, _ = diversity
     moved = as_spectrum(changes)
+    needed = Spectrum.joining(sets[moved.rows], moved.counts, None, len(n))
     above_1 = spectrum.counts > 1
     replicates, cells = Replicates.perturbed(
         spectrum,
-        np.append(sets[moved.rows], spectrum.rows[above_1]),
-        np.append(moved.counts, spectrum.counts[above_1] - 1),
+        np.append(needed.rows, spectrum.rows[above_1]),
+        np.append(needed.counts, spectrum.counts[above_1] - 1),
     )
     perturbed = statistic(Accumulation(replicates, n), np.arange(len(n)))
     slopes = perturbed[..., 0].T.imag / COMPLEX_STEP
@@ -179,6 +183,7 @@ def _first_order(diversity: Diversity, changes: Sparse, sets: Array, data: Data)
         shares = spectrum.species * spectrum.counts / n[spectrum.rows]
         starts = np.searchsorted(spectrum.rows, np.arange(len(n)))
         slopes -= np.add.reduceat(shares[:, None] * effects, starts)[owners] * counts[:, None]
-    at = np.searchsorted(owners + 1j * counts, sets[moved.rows] + 1j * moved.counts)
+    width = changes.shape[1]
+    at = np.searchsorted(owners * width + counts, sets[moved.rows] * width + moved.counts)
     entries = moved.species, (moved.rows, at)
     return np.asarray(scipy.sparse.csr_array(entries, (len(sets), len(slopes))) @ slopes)
