@@ -127,7 +127,8 @@ def test_figures_stay_within_their_range_or_have_a_note(array, data, pairs, cove
     assert not (
         (found["lower"] > found["estimate"] + 1e-9) | (found["upper"] < found["estimate"] - 1e-9)
     ).any()
-    assert (found["upper"].isnull() == found["estimate"].isnull()).all()
+    has_no_limit = found["note"] & estimators.Note.NO_UPPER_LIMIT.value > 0
+    assert (found["upper"].isnull() == (found["estimate"].isnull() | has_no_limit)).all()
     beta, shares = found.sel(measure="beta"), found.sel(measure=["sorensen", "jaccard"])
     assert not ((beta["lower"] < 1) | (beta["upper"] > (2 if pairs else array.sizes["site"]))).any()
     assert not ((shares["lower"] < 0) | (shares["upper"] > 1)).any()
@@ -272,9 +273,9 @@ def test_equal_weights_take_unequal_numbers_of_samples_and_frequencies():
 
 def test_clumps_do_not_pass_for_a_difference_with_equal_weights():
     rng = np.random.default_rng(4)
-    cells = rng.poisson(WEIGHTS * rng.gamma(0.1, 10, (25 * 48, 60)))
+    cells = rng.poisson(WEIGHTS * rng.gamma(0.1, 10, (100 * 48, 60)))
     sites = np.repeat(range(4), [8, 8, 16, 16])
-    keys = [np.arange(1200) // 48, np.tile(sites, 25), np.arange(1200)]
+    keys = [np.arange(4800) // 48, np.tile(sites, 100), np.arange(4800)]
     table = pd.DataFrame(cells, pd.MultiIndex.from_arrays(keys, names=["run", "site", "plot"]))
     with warns("come in clumps"):
         found = table.shared(species="columns").beta("site", by="run", weights="equal")

@@ -237,3 +237,12 @@ def test_a_denoised_table_is_compared_by_the_warnings_button(show, tmp_path, vie
     assert "counting species with 2 or more reads" in page
     assert "equal sample coverage" not in page
     assert "notice warning" not in page
+
+
+def test_the_warning_of_unequal_effort_offers_equal_weights(show):
+    page = show(SITES, "shared", view=["beta"])
+    assert "Weights: Equal, whatever the effort" in page
+    assert "weighted by their counts" in text(page, '"methods"')
+    page = show(SITES, "shared", view=["beta"], weights=["equal"])
+    assert "unequal totals" not in page
+    assert "given equal weights" in text(page, '"methods"')

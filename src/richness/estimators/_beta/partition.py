@@ -20,7 +20,14 @@ from richness.estimators._beta.sets import Sets
 from richness.estimators._curves import equal_coverage
 from richness.estimators._curves.accumulation import Accumulation
 from richness.estimators._curves.inputs import CurveInputs
-from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags, has_flag
+from richness.estimators._engine.notes import (
+    FEW_RECORDS,
+    LOW_COVERAGE,
+    WIDEST_FACTOR,
+    Note,
+    flags,
+    has_flag,
+)
 from richness.estimators._engine.options import CurveOptions
 from richness.estimators._engine.uncertainty import t_quantile
 
@@ -218,8 +225,11 @@ class Partition:
                 estimate[:_BETA, :, rows] = pooled.estimate, joint.estimate
                 # The last of the curves are those of the joint assemblages.
                 is_thinned = np.minimum.reduceat(sets.share_kept, sets.starts) < 0.5
+                has_few = curves.U[:, 0].round() < FEW_RECORDS
                 is_low = 1 - curves.deficit[:, 0] < LOW_COVERAGE
-                note[rows] |= flags({Note.LOW_COVERAGE: is_thinned & is_low})
+                note[rows] |= flags(
+                    {Note.LOW_COVERAGE: is_thinned & is_low, Note.FEW_RECORDS: has_few}
+                )
                 if self.options.n_boot:
                     n_samples = self.fewest_samples[rows] if uses_samples else None
                     errors = variances.errors(sets, pooled, joint, n_samples)
@@ -287,8 +297,12 @@ def beta(
     lower, upper = _limits(partition, orders, estimate, errors)
     reached = np.where(np.isnan(estimate[_BETA]), np.nan, 1 - deficit)
     is_above = estimate[_ALPHA] > estimate[_GAMMA] * (1 + 1e-9)
-    of_diversities = note | flags({Note.ALPHA_ABOVE_GAMMA: is_above})
-    notes = of_diversities, of_diversities, note
+    is_too_wide = upper[:_BETA] > WIDEST_FACTOR * estimate[:_BETA]
+    upper[:_BETA][is_too_wide] = np.nan
+    notes = [
+        *note | flags({Note.ALPHA_ABOVE_GAMMA: is_above, Note.NO_UPPER_LIMIT: is_too_wide}),
+        note,
+    ]
     results = {
         MEASURES[i]: Beta(
             observed[i].T, estimate[i].T, se[i].T, lower[i].T, upper[i].T, reached.T, notes[i].T
@@ -319,7 +333,7 @@ def _limits(
     lower[_BETA] /= np.exp(errors.bias.clip(min=0) * np.where(is_low, 2, 1)[:, None])
     for limit in (lower, upper):
         limit[_BETA] = limit[_BETA].clip(1, np.maximum(partition.sizes, 1))
-    return lower, upper
+    return np.maximum(lower, np.minimum(estimate, 1)), upper
 
 
 def _dissimilarity(beta: Beta, N: Array, power: Array) -> Beta:

@@ -112,7 +112,7 @@ class Accumulation:
         A lone singleton without doubletons has no curve beyond `n`, since its A is 0. It is given
         the slope that it would have beside one doubleton.
         """
-        is_lone = (self.f1.real == 1) & is_zero(self.odds)
+        is_lone = (self.f1.real > 0) & is_zero(self.odds)
         odds = (self.n - 1) / 2
         beside_doubleton = odds / (1 + odds) / self.U * np.log1p(1 / odds)
         return np.asarray(np.where(is_lone, beside_doubleton, -self.deficit * self.log_A).real)
