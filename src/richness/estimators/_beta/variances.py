@@ -118,7 +118,8 @@ def _between_samples(sets: Sets, pooled: Diversity, joint: Diversity) -> tuple[A
     def log_changes(without: WithoutSamples) -> Array:
         gamma = _log_changes(pooled, without.changes[0], without, sets.data)
         alpha = _log_changes(joint, without.changes[1], without, sets.data)
-        return np.stack([gamma, alpha, gamma - alpha], axis=1) * without.scale[:, None, None]
+        stack = np.stack([gamma, alpha, gamma - alpha], axis=1)
+        return np.asarray(stack * without.scale[:, None, None])
 
     without = sets.without_samples()
     changes = log_changes(without)
