@@ -21,7 +21,9 @@ def calls(tmp_path, monkeypatch):
     """Gives how often a frame was turned into a table, and how often that was added up."""
     monkeypatch.chdir(tmp_path)
     records = richness.datasets.simulated_survey()
-    records.assign(habitat=records["site"] == "marsh").to_csv("survey.csv", index=False)
+    records.assign(habitat=records["site"].replace("forest", "meadow")).to_csv(
+        "survey.csv", index=False
+    )
     with (
         mock.patch.object(read.frames, "read_frame", wraps=read.frames.read_frame) as tables,
         mock.patch.object(read, "pool", wraps=read.pool) as pools,

@@ -465,3 +465,11 @@ def test_long_names_neither_overlap_nor_squeeze_the_axes(draw, n_sites):
     for labels in (ax.get_xticklabels(), ax.get_yticklabels()):
         boxes = [label.get_window_extent() for label in labels]
         assert not any(first.overlaps(second) for first, second in pairwise(boxes))
+
+
+def test_an_interval_without_an_upper_limit_runs_off_the_axis():
+    result = pd.Series([1, 1, 1, 1, 2]).richness.hill(order=2)
+    assert result["upper"].isna().all()
+    ax = plot.estimates(result)
+    [(_, (end, _))] = ax.collections[0].get_segments()
+    assert end > ax.get_xlim()[1]

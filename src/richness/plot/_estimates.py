@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from richness._tables.chronology import is_time
+from richness.estimators._engine.notes import WIDEST_FACTOR
 from richness.plot import _rows, _style, _words
 from richness.plot._rows import COLOUR, POSITION
 
@@ -60,6 +61,10 @@ def estimates(
     """
     frame, keys = _rows.flatten(result, ["estimate", "lower", "upper"], "an estimator")
     frame = _rows.advised_first(_rows.with_colour(frame, keys, colour))
+    # An interval without an upper limit runs off the axis. A bare dot would look certain.
+    is_open = frame["lower"].notna() & frame["upper"].isna()
+    far_off = WIDEST_FACTOR * frame["estimate"].max()
+    frame = frame.assign(upper=frame["upper"].mask(is_open, far_off))
     if over is None:
         over = _time_key(frame, keys)
     elif over is not False and not (over in keys and _rows.is_scale(frame[over])):

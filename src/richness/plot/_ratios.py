@@ -64,6 +64,8 @@ def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None)
         is_significant = (rows[p_column] < alpha).to_numpy()
         style: dict[str, Any] = {"color": colour, "marker": _style.marker(i), "ls": "", "ms": size}
         ax.hlines(y, lower, upper, color=colour)
+        for open_ended in y[np.isnan(upper) & np.isfinite(ratio)]:  # A bare dot would look certain.
+            ax.axhline(open_ended, color=colour, ls=":", lw=1)
         ax.plot(ratio[is_significant], y[is_significant], **style)
         ax.plot(ratio[~is_significant], y[~is_significant], mfc="white", **style)
         if name:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from math import ceil
 from typing import Any, Literal
@@ -73,9 +74,12 @@ def finish(ax: Axes) -> None:
 
 def _largest_extent(labels: Iterable[Text], direction: Literal["width", "height"]) -> float:
     """In inches."""
-    extents = [
-        getattr(Text.get_window_extent(label), direction) / label.figure.dpi for label in labels
-    ]
+    with warnings.catch_warnings():
+        # A font that lacks a character has had our own warning already.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        extents = [
+            getattr(Text.get_window_extent(label), direction) / label.figure.dpi for label in labels
+        ]
     return float(max(extents, default=0))
 
 

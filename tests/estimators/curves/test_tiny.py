@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import poisson
 
 from richness import estimators
-from richness.estimators import Note, shared
+from richness.estimators import Note
 from tests.support import quietly, warns
 
 ORDERS = (0, 1, 2)
@@ -62,18 +62,15 @@ def test_the_richness_bounds_the_other_orders_whether_it_is_asked_for_or_not():
 @pytest.mark.parametrize("units", [None, 30])
 def test_what_rests_on_the_coverage_notes_too_few_records(counts, is_few, units):
     other = [30, 20, 2, 1, 1]
-    of_pairs = shared.estimate(counts, other, units, methods="chao2" if units else "chao1")
     for found in (
         estimators.completeness(counts, units),
         estimators.effort(counts, units),
         estimators.summary(counts, units),
-        estimators.jackknife1(counts, units),
         estimators.hill(counts, units),
         estimators.standardize(counts, units, coverage=0.8),
         estimators.standardize(counts, units, n=35),
         estimators.evenness(counts, units, coverage=0.8),
         estimators.compare(counts, other, units, coverage=0.8),
-        *of_pairs.values(),
     ):
         assert np.all((found.note & Note.FEW_RECORDS > 0) == is_few)
 

@@ -15,7 +15,7 @@ from richness.estimators.shared import _estimates
 from richness.estimators.shared._pairs import Pairs
 
 HIGH = Note(2**30)
-COUNTS = np.array([[1, 1, 2, 2, 3, 19], [1, 2, 1, 2, 5, 17]])
+COUNTS = np.array([[1, 1, 2, 2, 3, 9], [1, 2, 1, 2, 5, 7]])
 
 
 def test_a_high_flag_passes_through_the_estimators():

@@ -94,7 +94,7 @@ def test_summary_by_hand():
 def test_by_hand(counts, units, method, options, estimate, note):
     result = estimators.estimate(counts, units, methods=method, **options)[method]
     assert result.estimate == pytest.approx(estimate, abs=5e-4)
-    assert result.note == note | (Note.FEW_RECORDS if sum(counts) < 20 else 0)
+    assert result.note == note
 
 
 def test_large_frequency_counts_do_not_overflow():

@@ -35,7 +35,7 @@ def test_missing_estimates_give_one_warning():
     assert len(caught) == 1
     assert caught[0].filename == __file__
     assert result.estimate == pytest.approx([5.778, np.nan, np.nan], abs=5e-4, nan_ok=True)
-    assert result.note.tolist() == [Note.FEW_RECORDS, Note.EMPTY, Note.TOO_SMALL]
+    assert result.note.tolist() == [0, Note.EMPTY, Note.TOO_SMALL]
 
 
 def test_mle_of_singletons_has_no_value():

@@ -51,7 +51,7 @@ def test_groups_without_an_estimate(interval):
     counts = [[[2, 0], [0, 2], [1, 1]], [[2, 1], [0, 0], [1, 1]], [[2, 1], [1, 0], [1, 1]]]
     with warns("2 of 3 groups"):
         result = shared.common(counts, interval=interval)
-    assert result.note.tolist() == [Note.NONE_SHARED | Note.FEW_RECORDS, Note.EMPTY, Note.TOO_SMALL]
+    assert result.note.tolist() == [Note.NONE_SHARED, Note.EMPTY, Note.TOO_SMALL]
     np.testing.assert_array_equal(result.estimate, [0, np.nan, np.nan])
 
 

@@ -126,7 +126,7 @@ def test_pairs_without_an_estimate():
         result = shared.chao1([2, 1, 0], [[0, 0, 4], [0, 0, 0], [1, 0, 0]])
     np.testing.assert_array_equal(np.array(result[:5])[:, 0], [0, 0, np.nan, 0, np.nan])
     assert np.isnan(result.estimate[1:]).all()
-    assert result.note.tolist() == [Note.NONE_SHARED | Note.FEW_RECORDS, Note.EMPTY, Note.TOO_SMALL]
+    assert result.note.tolist() == [Note.NONE_SHARED, Note.EMPTY, Note.TOO_SMALL]
 
 
 def all_estimates(x, y, units, interval, fraction=(0.3, 0.6)):

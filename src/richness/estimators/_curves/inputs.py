@@ -15,7 +15,7 @@ from richness._counts.tally import Assemblages
 from richness._counts.totals import row_sums
 from richness.estimators._curves import analytic, bootstrap, jackknife
 from richness.estimators._curves.accumulation import Accumulation, Statistic
-from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, few_records, flags
 from richness.estimators._engine.options import CurveOptions, Options
 from richness.estimators._engine.records import choose
 from richness.estimators._engine.uncertainty import t_quantile
@@ -34,7 +34,9 @@ class CurveInputs:
         data, samples, options = self.assemblages.data, self.assemblages.samples, self.options
         name = "chao1" if data == "abundance" else "chao2"
         chao = choose(ESTIMATORS, [name], data, has_fraction=False)
-        self.chao = estimates.estimate(self.assemblages, chao, Options(options.level))[name]
+        found = estimates.estimate(self.assemblages, chao, Options(options.level))[name]
+        cautions = np.where(np.isfinite(found.estimate), few_records(self.assemblages.total), 0)
+        self.chao = found._replace(note=found.note | cautions)
         """The result of Chao1 or Chao2."""
         self.n = self.assemblages.total if self.assemblages.singletons else self.chao.n
         """The number of individuals or samples, with any estimated singletons rounded."""

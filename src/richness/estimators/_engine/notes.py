@@ -106,6 +106,11 @@ def has_flag(notes: Array, flag: Note) -> Array:
     return np.asarray((notes & flag.value) > 0)
 
 
+def few_records(total: Array) -> Array:
+    """The note for the assemblages whose counts add up to too few to tell how complete they are."""
+    return flags({Note.FEW_RECORDS: total < FEW_RECORDS})
+
+
 def notes_of_missing(columns: Mapping[str, Array]) -> Array:
     """The column `note`, cleared where the estimate is 0, as that of empty samples can be."""
     return np.where(columns.get("estimate", np.nan) == 0, NOTE_DTYPE(0), columns["note"])

@@ -11,7 +11,7 @@ from richness._counts.arrays import Array, blocks
 from richness._counts.tally import Assemblages, tally
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import positive, ratio
-from richness.estimators._engine.notes import FEW_RECORDS, LOW_COVERAGE, Note, flags
+from richness.estimators._engine.notes import LOW_COVERAGE, Note, flags
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.records import choose
 from richness.estimators._engine.uncertainty import log_interval
@@ -80,7 +80,6 @@ def misidentified(
             Note.NO_SINGLETONS: f1 == 0,
             Note.NO_DOUBLETONS: (f1 > 0) & lacks_doubletons[name],
             Note.LOW_COVERAGE: coverage < LOW_COVERAGE,
-            Note.FEW_RECORDS: frequencies.total < FEW_RECORDS,
             Note.FALLBACK: is_unstable,
             Note.TOO_SMALL: np.isnan(value),
         }

@@ -10,7 +10,7 @@ import numpy as np
 
 from richness._counts.arrays import Array
 from richness._counts.tally import Assemblages, Tally, tally
-from richness.estimators._engine.notes import FEW_RECORDS, LOW_COVERAGE, Note, flags
+from richness.estimators._engine.notes import LOW_COVERAGE, Note, few_records, flags
 from richness.estimators._engine.options import Options, check_fraction
 from richness.estimators._engine.records import Classes, Estimator, symbols_of
 from richness.estimators._engine.uncertainty import (
@@ -159,7 +159,7 @@ def summarize(assemblages: Assemblages, options: Options) -> Summary:
     _, cv = _coverage_and_cv(counts, symbols["D"], total, assemblages.squares - total)
     rare_coverage, rare_cv = _coverage_and_cv(counts, R, m, s)
     coverage, note = _coverage_and_notes(counts)
-    note = np.where(np.isnan(coverage), _failure_notes(counts), note)
+    note = np.where(np.isnan(coverage), _failure_notes(counts), note | few_records(counts.total))
     note |= flags({Note.SINGLETONS_ESTIMATED: assemblages.singletons is not None})
     return Summary(
         n=counts.n,
@@ -228,13 +228,7 @@ def _coverage_and_notes(counts: Tally) -> tuple[Array, Array]:
     """The coverage, or NaN if the data are too few, and the notes that hold for any method."""
     f1, f2 = counts.classes.T[:2].astype(float)
     coverage = formulas.coverage(f1, f2, counts.n.astype(float), counts.total)
-    notes = flags(
-        {
-            Note.NO_SINGLETONS: f1 == 0,
-            Note.LOW_COVERAGE: coverage < LOW_COVERAGE,
-            Note.FEW_RECORDS: counts.total < FEW_RECORDS,
-        }
-    )
+    notes = flags({Note.NO_SINGLETONS: f1 == 0, Note.LOW_COVERAGE: coverage < LOW_COVERAGE})
     return np.where((counts.n > 1) & (counts.total > 0), coverage, np.nan), notes
 
 

@@ -17,7 +17,7 @@ from richness._base.progress import tracked
 from richness._counts.arrays import Array, Sparse, blocks, stored_rows
 from richness.estimators._engine import draws
 from richness.estimators._engine.algebra import Value, is_zero
-from richness.estimators._engine.notes import FEW_RECORDS, NOTE_DTYPE, Note, flags
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, flags
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.uncertainty import (
     ExpectedMisses,
@@ -84,7 +84,6 @@ def common(members: Members, groups: Array, n_groups: int, options: Options) -> 
 
     figures[:, observed == 0] = NONE_SHARED_FIGURES
     note[observed == 0] = Note.NONE_SHARED
-    note |= flags({Note.FEW_RECORDS: any_member(members.total < FEW_RECORDS)})
     is_empty = any_member(members.total == 0) | (sizes == 0)
     is_too_small = (any_member(members.n < 2) | (sizes < 2)) & ~is_empty
     figures[:, is_empty | is_too_small] = np.nan

@@ -10,7 +10,7 @@ import numpy as np
 
 from richness._counts.arrays import Array
 from richness.estimators._engine.algebra import ratio
-from richness.estimators._engine.notes import FEW_RECORDS, NOTE_DTYPE, Note, flags, has_flag
+from richness.estimators._engine.notes import NOTE_DTYPE, Note, has_flag
 from richness.estimators._engine.options import Options
 from richness.estimators._engine.records import Estimator, symbols_of
 from richness.estimators._engine.uncertainty import fit
@@ -125,13 +125,8 @@ class Collector:
         self.coverage[none_shared | (pairs.failure_notes() > 0)] = np.nan
         estimate, se, lower, upper = figures
         n_a, n_b = pairs.both(pairs.members.n)
-        note = self.note | np.where(is_census, NOTE_DTYPE(0), _few_records_notes(pairs))
-        note = np.where(has_failed, failure_notes, note)
+        note = np.where(has_failed, failure_notes, self.note)
         return Estimate(self.observed, estimate, se, lower, upper, n_a, n_b, self.coverage, note)
-
-
-def _few_records_notes(pairs: Pairs) -> Array:
-    return flags({Note.FEW_RECORDS: np.minimum(*pairs.both(pairs.members.total)) < FEW_RECORDS})
 
 
 @np.errstate(all="ignore")
@@ -234,5 +229,5 @@ def summarize(pairs: Pairs, options: Options) -> Summary:
         ccv_a=ccv_a,
         ccv_b=ccv_b,
         ccv_ab=ccv_ab,
-        note=np.where(has_failed, failure_notes, note | _few_records_notes(pairs)),
+        note=np.where(has_failed, failure_notes, note),
     )
