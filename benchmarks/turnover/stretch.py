@@ -22,6 +22,8 @@ from richness.estimators.shared._turnover import posteriors
 
 FACTORS = np.round(np.arange(0.75, 1.51, 0.05), 2)
 HIGHEST_MEAN = 0.99
+MOST_FOR_CHANGES = (1.05, 1.1)
+"""For `lost` and `gained`. More would find fewer changes, and their upper tails are long."""
 WORST_SHARE = 0.03
 """The worst settings are this share of them. The single worst would be mostly noise."""
 
@@ -58,7 +60,10 @@ def choose(missed: np.ndarray) -> dict[str, list[float]]:
     n_worst = max(1, round(WORST_SHARE * len(held)))
     worst = np.sort(held, axis=0)[:n_worst].mean(axis=0)
     mean = held.mean(axis=0)
-    merit = np.where(mean <= HIGHEST_MEAN, worst, -mean).reshape(-1, len(MEASURES))
+    merit = np.where(mean <= HIGHEST_MEAN, worst, -mean)
+    n_towards, n_away = np.searchsorted(FACTORS, MOST_FOR_CHANGES, "right")
+    merit[n_towards:, :, 1:3] = merit[:, n_away:, 1:3] = -np.inf
+    merit = merit.reshape(-1, len(MEASURES))
     best = np.unravel_index(merit.argmax(axis=0), mean.shape[:2])
     return dict(zip(MEASURES, FACTORS[np.transpose(best)].tolist(), strict=True))
 

@@ -1,3 +1,6 @@
+import json
+from hashlib import sha256
+
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -11,8 +14,9 @@ from benchmarks.turnover import fit
 from benchmarks.turnover.scores import score
 from benchmarks.turnover.settings import settings
 from richness.estimators import Note, shared
+from richness.estimators._turnover import intervals
 from richness.estimators._turnover.joint import MEASURES
-from richness.estimators._turnover.network import layers
+from richness.estimators._turnover.network import WEIGHTS, layers
 from tests.support import as_frame, pair_counts, quietly, same_figures
 
 RECORDS = richness.datasets.simulated_survey()
@@ -93,6 +97,26 @@ def test_a_part_of_the_study():
     found = table.groupby(table["change"].str[0])["found loss"].mean()
     assert found[0] <= 0.05
     assert found[0.25] >= 0.7
+
+
+def test_the_worst_settings_need_the_stretch(monkeypatch):
+    hard = [each for each in settings() if each.family == "two classes" and each.species == 500][:8]
+
+    def worst():
+        table = pd.DataFrame(score(setting, 50, 2) for setting in hard)
+        return table[["kept", "turnover"]].min().mean()
+
+    stretched = worst()
+    monkeypatch.setattr(intervals, "fitted_stretch", lambda: np.ones((2, len(MEASURES))))
+
+    assert worst() < stretched
+
+
+def test_the_weights_are_those_that_their_record_describes():
+    made_by = json.loads(WEIGHTS.with_suffix(".json").read_text())
+    assert made_by["sha256"] == sha256(WEIGHTS.read_bytes()).hexdigest()
+    with np.load(WEIGHTS) as saved:
+        assert [saved[name].shape[1] for name in saved.files[:-1]] == made_by["hidden"]
 
 
 def test_every_container():

@@ -119,7 +119,8 @@ def _estimate(joint: Joint, medians: Array) -> Array:
 def _with_certain(lower: Array, upper: Array, certain: Array) -> tuple[Array, Array]:
     """Narrow the limits to what the `certain` losses and gains, sides × pairs, leave possible."""
     lost, gained = certain
-    least = measures(upper[0], lost, gained)
+    # The shares get a loose bound: where rare species pass for lost, `kept` is too low as well.
+    least = measures(2 * upper[0], lost, gained)
     least[0], least[6] = 0, 0
     least[3] = np.where(gained > 0, gained - np.maximum(upper[1], lost), -np.inf)
     upper = upper.copy()
