@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable
 from dataclasses import replace
+from functools import wraps
 from typing import Any, Generic, Self, TypeVar
 
 from richness._analyses.base.options import Options
@@ -23,7 +26,32 @@ Result = TypeVar("Result")
 """A DataFrame for pandas objects, a Dataset for xarray ones."""
 
 
+def _listing_its_options(method: Callable[..., Any]) -> Callable[..., Any]:
+    """The method, with an error for a wrong option that says which ones it takes."""
+
+    @wraps(method)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        try:
+            return method(*arguments, **options)
+        except TypeError:
+            signature = inspect.signature(method)
+            try:
+                signature.bind(*arguments, **options)
+            except TypeError as error:
+                takes = ", ".join(list(signature.parameters)[1:])
+                raise TypeError(f"{method.__name__}(): {error}. It takes {takes}.") from None
+            raise
+
+    return checked
+
+
 class Accessor(Generic[Result]):
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, method in list(vars(cls).items()):
+            if inspect.isfunction(method) and not name.startswith("_"):
+                setattr(cls, name, _listing_its_options(method))
+
     def __init__(self, source: Source, layout: Layout | None = None) -> None:
         self._source = source
         self._layout = layout or Layout()

@@ -98,3 +98,11 @@ def test_the_plots_of_portal_that_had_no_plants():
     seen = records.groupby(["year", "plot"])["species"].nunique().reindex(units.index, fill_value=0)
     assert (seen == 0).any()
     np.testing.assert_array_equal(result[["observed", "n"]], np.column_stack([seen, units]))
+
+
+def test_a_table_that_was_filtered_after_units_were_counted_gets_a_warning():
+    records = richness.datasets.restoration()
+    units = records.groupby(KEYS).size()
+    later = records.query("year > 2020").richness(data="abundance", units=units, empty="keep")
+    with warns("no record at all for 2020"):
+        later.frequencies(by=KEYS)

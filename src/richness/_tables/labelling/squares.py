@@ -48,11 +48,12 @@ def square(
     --------
     >>> import richness
     >>> sites = richness.datasets.simulated_survey().query("year == 2023").shared(sample="plot")
-    >>> richness.square(sites.beta("site", "all"), order=1, measure="sorensen").round(2)
+    >>> beta = sites.beta("site", "all", weights="equal")
+    >>> richness.square(beta, order=1, measure="sorensen").round(2)
             forest  marsh  meadow
-    forest    0.00   0.85    0.61
-    marsh     0.85   0.00    0.23
-    meadow    0.61   0.23    0.00
+    forest    0.00   0.82    0.60
+    marsh     0.82   0.00    0.17
+    meadow    0.60   0.17    0.00
 
     """
     if isinstance(result, pd.Series | xr.DataArray) and result.name == "ratio":

@@ -23,6 +23,8 @@ from richness._tables.labelling.labels import Labels, labelled
 from richness._tables.reading.layout import ColumnUnits, Layout
 from richness._tables.table import Grouping
 
+_MANY_SURVEYS = 10
+
 
 def labels_to_add(labels: Labels, grouping: Grouping, layout: Layout) -> pd.Index[Any] | None:
     """With ``empty="keep"``, the labels that the table lacks. By default they get a warning."""
@@ -34,6 +36,7 @@ def labels_to_add(labels: Labels, grouping: Grouping, layout: Layout) -> pd.Inde
     assert labels.index is not None
     has_every_key = lacking.nlevels == labels.index.nlevels
     if layout.empty == "keep" and has_every_key:
+        _warn_of_filtered_table(lacking, labels.index)
         return lacking
     if layout.empty == "keep":
         raise refusal(
@@ -52,6 +55,22 @@ def labels_to_add(labels: Labels, grouping: Grouping, layout: Layout) -> pd.Inde
         )
     )
     return None
+
+
+def _warn_of_filtered_table(lacking: pd.Index[Any], index: pd.Index[Any]) -> None:
+    """A season or a year without any record in many surveys was more likely filtered out."""
+    for level in range(index.nlevels):
+        labels = lacking.get_level_values(level)
+        surveys = labels[~labels.isin(index.get_level_values(level))].value_counts()
+        suspect = surveys.index[surveys >= _MANY_SURVEYS]
+        if len(suspect):
+            warn(
+                say(
+                    "The table has no record at all for {}, whose surveys were all taken as empty. "
+                    "If the table was filtered, filter {units} in the same way.",
+                    listing(suspect),
+                )
+            )
 
 
 def _lacking(labels: Labels, grouping: Grouping, layout: Layout) -> pd.Index[Any] | None:
