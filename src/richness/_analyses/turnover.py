@@ -105,6 +105,10 @@ ANALYSIS = Analysis(
     fields=_turnover.Turnover,
     looks_forward=True,
     measures=MEASURES,
+    notes={
+        "unequal_effort": "One survey is far thinner than the other, so it can't show which of the "
+        "rarer species are missing."
+    },
     remarks=(OUR_OWN,),
     is_our_own=True,
     plots=("turnover",),

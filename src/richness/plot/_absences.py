@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from richness.plot import _rows, _style, _words
-from richness.plot._fonts import add_fallback_fonts
 
 _SIDES = {
     "a": ("Seen in the first only", _style.PALETTE[1], "v"),
@@ -29,7 +28,8 @@ def absences(result: _rows.Result, top: int = 25, *, ax: Axes | None = None) -> 
     result
         What ``.shared.absences`` gave.
     top
-        How many lines are drawn, up to 60: those with the highest chances.
+        How many lines are drawn, up to 60: those with the highest chances, half from each side.
+        For the losses alone, draw ``result.query("seen_in == 'a'")``.
     ax
         The axes to draw on. By default those of a new figure.
 
@@ -57,7 +57,10 @@ def absences(result: _rows.Result, top: int = 25, *, ax: Axes | None = None) -> 
         raise ValueError("The result has no species with a chance of absence.")
     sides = [key for key in ("a", "b") if key in keys]
     group_keys = _rows.varying(frame, [key for key in keys if key not in (*sides, "species")])
-    shown = frame.sort_values(["probability", "count"], ascending=False, kind="stable").head(top)
+    ranked = frame.sort_values(["probability", "count"], ascending=False, kind="stable")
+    # Each side has its turn, so that many gains can't hide every loss.
+    turns = ranked.groupby("seen_in", observed=True).cumcount().to_numpy()
+    shown = ranked.iloc[np.sort(np.argsort(turns, kind="stable")[:top])]
     names = [
         f"{_words.text(name)} ({count:,.0f})" for name, count in _each(shown, "species", "count")
     ]
@@ -86,7 +89,7 @@ def absences(result: _rows.Result, top: int = 25, *, ax: Axes | None = None) -> 
     else:
         title.append(pairs[0])
     if len(shown) < len(frame):
-        title.append(f"The {len(shown)} likeliest of {len(frame):,}")
+        title.append(f"The likeliest of each side: {len(shown)} of {len(frame):,}")
     ax.set_title(". ".join(title), fontsize="medium", pad=26)
     ax.set(
         xlabel="Chance of being truly absent from the other side",
@@ -94,7 +97,7 @@ def absences(result: _rows.Result, top: int = 25, *, ax: Axes | None = None) -> 
         xlim=(0, 1),
         ylim=(len(shown) - 0.5, -0.5),
     )
-    add_fallback_fonts(ax)
+    _style.finish(ax)
     return ax
 
 

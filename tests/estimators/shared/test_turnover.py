@@ -145,3 +145,14 @@ def test_the_fit_follows_the_slope_of_its_loss():
     slope, before = fit.gradients(weights, np.hstack([features, steps, 0 * steps]))[0][1, 2], loss()
     weights[0][1, 2] += 1e-6
     assert (loss() - before) / 1e-6 == pytest.approx(slope, rel=1e-3)
+
+
+@pytest.mark.parametrize("n", [10, 50, 200])
+def test_what_a_far_thinner_survey_missed_is_not_lost(n):
+    rng = np.random.default_rng(0)
+    weights = rng.lognormal(0, 2.5, 200)
+    shares = weights / weights.sum()
+    found = shared.turnover(rng.multinomial(50_000, shares, 40), rng.multinomial(n, shares, 40))
+    assert (found["lost"].lower > 0).mean() <= 0.05
+    assert (found["net"].upper < 0).mean() <= 0.05
+    assert (found["lost"].note & Note.UNEQUAL_EFFORT).all()

@@ -19,6 +19,8 @@ _SHARPNESS = 40
 """How quickly the two limits of `net` trade places as its estimate passes zero."""
 _RARE = np.searchsorted(STARTS, 10, "right")
 """The classes of counts up to 10."""
+MOST_UNEQUAL = 6
+"""The network is not trusted with the species of a side with so many times the other's effort."""
 
 
 class OneSided(NamedTuple):
@@ -27,6 +29,8 @@ class OneSided(NamedTuple):
     species: Array
     probability: Array
     """The chance that each of them is truly absent from the other side."""
+    log_effort: Array
+    """For each pair, the logarithm of the second side's effort over the first's."""
 
     def expected(self) -> Array:
         """Sides × pairs: how many of them are absent, on average."""
@@ -65,7 +69,12 @@ class Posterior:
         absent = np.maximum(one_sided.expected(), one_sided.certain(0.95))
         overlooked = np.maximum(absent - plain[1:3], 0)
         kept = np.maximum(plain[0] - overlooked.max(axis=0), least[0])
-        self.estimate = _estimate(joint, np.array([kept, *np.maximum(plain[1:3], absent)]))
+        # Beside a far thinner survey, the network takes the species that it missed for lost.
+        lead = np.array([-one_sided.log_effort, one_sided.log_effort])
+        self.has_far_more_effort = (lead > np.log(MOST_UNEQUAL)) & (joint.fraction[::-1] < 1)
+        own = np.where(self.has_far_more_effort, absent, np.maximum(plain[1:3], absent))
+        kept = kept + np.maximum(plain[1:3] - own, 0).sum(axis=0)
+        self.estimate = _estimate(joint, np.array([np.minimum(kept, most[0]), *own]))
         self.shift = self.estimate - plain
 
     def figures(self, level: float) -> Array:
@@ -85,7 +94,9 @@ class Posterior:
         # Where the absences moved the estimate, the limit on that side moves with it.
         lower = _at(self.quantiles, -z[0]) + np.minimum(self.shift, 0)
         upper = _at(self.quantiles, z[1]) + np.maximum(self.shift, 0)
-        limits = np.array(_with_certain(lower, upper, self.one_sided.certain(level)))
+        certain = self.one_sided.certain(level)
+        lower, upper = _beside_thin_survey(lower, upper, certain, self.has_far_more_effort)
+        limits = np.array(_with_certain(lower, upper, certain))
         return _consistent(self.joint, limits, self.estimate, self.bounds)
 
 
@@ -114,6 +125,22 @@ def _estimate(joint: Joint, medians: Array) -> Array:
     kept, seen = medians[0], joint.observed[0] + joint.observed[1:3]
     own = np.where(joint.fraction == 1, seen - kept, np.maximum(medians[1:], seen - kept))
     return measures(kept, *own)
+
+
+def _beside_thin_survey(
+    lower: Array, upper: Array, certain: Array, has_far_more_effort: Array
+) -> tuple[Array, Array]:
+    """Widen the limits, so that the thinner survey is only said to lack what it certainly does."""
+    lower, upper = lower.copy(), upper.copy()
+    doubted = np.where(has_far_more_effort, np.maximum(lower[1:3] - certain, 0), 0)
+    lower[1:3] -= doubted
+    upper[0] += doubted.sum(axis=0)
+    upper[3] = np.where(has_far_more_effort[0], np.maximum(upper[3], -certain[0]), upper[3])
+    lower[3] = np.where(has_far_more_effort[1], np.minimum(lower[3], certain[1]), lower[3])
+    least_shares = measures(upper[0], *lower[1:3].clip(0))[N_COUNTS:]
+    is_unequal = has_far_more_effort.any(axis=0)
+    lower[N_COUNTS:, is_unequal] = np.minimum(lower[N_COUNTS:], least_shares)[:, is_unequal]
+    return lower, upper
 
 
 def _with_certain(lower: Array, upper: Array, certain: Array) -> tuple[Array, Array]:

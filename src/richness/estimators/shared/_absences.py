@@ -45,7 +45,9 @@ def tables(pairs: Pairs) -> Iterator[tuple[Array, Array, Array]]:
 def one_sided(pairs: Pairs) -> OneSided:
     species, probability = np.zeros((2, 2, len(pairs), N_CLASSES))
     may_be_clumped = np.logical_or(*pairs.both(pairs.members.lacks_samples))
+    log_efforts = np.zeros(len(pairs))
     for at, table, log_effort in tables(pairs):
+        log_efforts[at] = log_effort
         sides = ((table[:, 1:], log_effort), (table.swapaxes(1, 2)[:, 1:], -log_effort))
         for side, (own, effort) in enumerate(sides):
             species[side, at] = own[:, :, 0]
@@ -53,7 +55,7 @@ def one_sided(pairs: Pairs) -> OneSided:
             for kind in np.unique(may_be_clumped[at]).tolist():
                 rows = has_any & (may_be_clumped[at] == kind)
                 probability[side, at[rows]] = posterior.chances(own[rows], effort[rows], kind)
-    return OneSided(species, probability)
+    return OneSided(species, probability, log_efforts)
 
 
 @np.errstate(all="ignore")

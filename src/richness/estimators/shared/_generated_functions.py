@@ -1269,7 +1269,7 @@ def calibrated(
     >>> y = [1, 1, 2, 5, 1, 2, 3, 1, 2, 7, 11, 0, 0, 1]
     >>> result = shared.calibrated(x, y)
     >>> print(f"{result.estimate:.1f}, from {result.lower:.1f} to {result.upper:.1f}")
-    15.2, from 11.0 to 28.0
+    15.2, from 12.0 to 28.0
     """
     results = estimate(x, y, units, methods="calibrated", fraction=fraction, level=level)
     return results["calibrated"]

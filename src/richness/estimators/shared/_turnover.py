@@ -66,6 +66,7 @@ def _notes(pairs: Pairs, posterior: Posterior) -> Array:
             Note.NO_SINGLETONS: ((joint.margins[..., 1] == 0) & is_incomplete).any(axis=0),
             Note.NONE_SHARED: kept == 0,
             Note.STRAINED: (estimate[0] + estimate[1:3] > 2 * seen).any(axis=0),
+            Note.UNEQUAL_EFFORT: posterior.has_far_more_effort.any(axis=0),
             Note.SIDES_DISAGREE: _sides_disagree(pairs, estimate),
         }
     )
