@@ -101,6 +101,112 @@ def test_dates_of_one_year_share_it():
         )
 
 
+@pytest.mark.parametrize(
+    ("name", "start"),
+    [
+        *((name, 1) for name in ("yr", "census", "visit", "t", "session", "survey", "Round no")),
+        *((name, 2015) for name in ("yr", "survey", "rok")),
+    ],
+)
+def test_a_time_is_shared_under_other_headings(name, start):
+    table = RECORDS.assign(**{name: RECORDS["year"] - 2015 + start}).drop(columns="year").richness
+    for formula in ("`{}`", "habitat"):
+        found = table.regress(formula.format(name), by=["site", name], cluster="site")
+        expected = RECORDS.richness.regress(formula.format("year"), **KEYS)
+        same_figures(found.iloc[1:], expected.iloc[1:])
+    with warns('clustered by place. Confirm that with cluster="site"'):
+        table.regress("habitat", by=["site", name])
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("x", RECORDS["year"] - 2015),
+        ("T", RECORDS["year"] - 2000),
+        ("elevation_m", RECORDS["year"]),
+        ("x", (RECORDS["year"] - 2015) * 25 + 1900),
+        ("x", pd.Categorical(RECORDS["year"] - 2015, ordered=True)),
+    ],
+)
+def test_any_other_scale_that_the_sites_share_gets_a_warning(name, values):
+    table = RECORDS.assign(**{name: values}).drop(columns="year").richness
+    options = {"by": ["site", name], "cluster": "site"}
+    with warns(f'period="{name}", or confirm with period=False'):
+        found = table.regress(name, **options)
+    same_figures(found, table.regress(name, period=False, **options))
+
+
+def test_labels_of_places_are_no_times():
+    once = RECORDS.query("year == 2015").drop(columns="year")
+    expected = once.richness.regress("area", by="site")
+    for name in ("survey", "stand"):
+        table = once.assign(**{name: once["site"].map(ord) + 1900})
+        same_figures(table.richness.regress("area", by=name), expected)
+    same_figures(once.richness.regress("area", by=["site", "area"], cluster=False), expected)
+
+
+DAYS = pd.to_datetime(RECORDS["year"].astype(str) + "-07-01")
+DAYS += pd.to_timedelta(RECORDS["site"].map(ord) - 96, "D")
+DECIMAL_YEARS = DAYS.dt.year + (DAYS.dt.day_of_year - 1) / (365 + DAYS.dt.is_leap_year)
+
+
+@pytest.mark.parametrize("name", ["date", "when"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        DAYS.dt.date,
+        DAYS.dt.to_period("D"),
+        DAYS.dt.tz_localize("America/Phoenix"),
+        DAYS.dt.strftime("%Y-%m-%d"),
+        DECIMAL_YEARS,
+        DAYS.astype("category"),
+        DAYS.dt.date.astype("category"),
+        DAYS.dt.strftime("%d %b %Y").astype("category"),
+    ],
+)
+def test_dates_of_any_type_share_their_years(name, values):
+    def fit(dates):
+        table = RECORDS.assign(**{name: dates}).richness
+        formula = "year" if values.dtype == "category" else name  # Categories give no slope.
+        return table.regress(formula, by=["site", name], cluster="site")
+
+    found = fit(values)
+    same_figures(found, fit(DAYS))
+    np.testing.assert_allclose(found["se"], RECORDS.richness.regress("year", **KEYS)["se"], 0.02)
+
+
+@pytest.mark.parametrize("other", ["habitat", "area"])
+def test_coefficients_for_the_year_0_get_a_warning(other):
+    table = RECORDS.richness
+    with warns(rf"(?s)'{other}' hold where year is 0.*center\(year\) or I\(year - 2015\).*contr"):
+        found = table.regress(f"{other} * year", **KEYS)
+    for year in ("center(year)", "I(year - 2015)"):
+        same_figures(table.regress(f"{other} * {year}", **KEYS).iloc[-1:], found.iloc[-1:])
+
+
+def test_the_reference_of_text_is_the_first_in_the_alphabet():
+    table = RECORDS.assign(era=np.where(RECORDS["year"] < 2019, "before", "after")).richness
+    ratio = table.contrasts("era", between="era", **KEYS).loc[("before", "after", 0), "ratio"]
+    for formula, expected in (("era", 1 / ratio), ('C(era, "before")', ratio)):
+        found = table.regress(formula, **KEYS)["coefficient"].iloc[1]
+        assert np.exp(found) == pytest.approx(expected)
+
+
+def test_advice_on_the_coverage_is_given_once_if_none_suits_all():
+    poor = pd.DataFrame({"site": "m", "species": [f"sp{i}" for i in range(20)]})
+    poor["count"] = [2] + [1] * 19
+    plain = pd.DataFrame({"site": "n", "species": ["sp0", "sp1"], "count": [99, 1]})
+    for odd, advice in (
+        ([poor], "choose a lower coverage"),
+        ([plain], "Choose a higher coverage"),
+        ([poor, plain], "No coverage= suits all.*'n'.*'m'.*Leave out the smallest surveys"),
+    ):
+        table = pd.concat([RECORDS[[*poor, "year"]], *odd]).fillna({"year": 2015})
+        with warns(advice) as said:
+            table.richness.regress("year", coverage=0.9, **KEYS)
+        assert len(said) == 1
+
+
 def test_seasons_are_not_replicates_of_their_year():
     twice = pd.concat([RECORDS.assign(season="spring"), RECORDS.assign(season="autumn")])
     once = RECORDS.richness.regress("year", **KEYS)

@@ -181,6 +181,23 @@ def test_ratios_are_drawn_where_they_are():
     assert (ax.get_xscale(), ax.get_xlabel()) == ("log", "Ratio of species richness")
 
 
+@pytest.mark.parametrize(
+    ("low", "high"), [(-0.01, 0.01), (-3, 3), (-5, 6), (-40, 23), (-900, 900), (0, 14), (30, 33)]
+)
+def test_the_ticks_of_ratios_never_overlap(low, high):
+    terms = pd.Index(["habitat[T.restored]", "habitat[T.restored]:year"], name="term")
+    logs = np.array([low, high], float)
+    columns = {"coefficient": logs, "lower": logs - 0.01, "upper": logs + 0.01, "p": 0.5}
+    ax = richness.plot.ratios(pd.DataFrame(columns, terms))
+    ax.figure.draw_without_rendering()
+    left, right = ax.get_xlim()
+    labels = [each for each in ax.get_xticklabels() if left <= each.get_position()[0] <= right]
+    boxes = [label.get_window_extent() for label in labels]
+    assert "1" in [label.get_text() for label in labels]
+    assert len(boxes) >= 3
+    assert all(one.x1 + 3 < other.x0 for one, other in pairwise(boxes))
+
+
 def test_a_trend_has_a_line_for_each_group_and_its_coefficients_are_ratios():
     table = richness.datasets.restoration().richness
     model = {"formula": "habitat * year", "by": ["site", "year"], "cluster": "site"}

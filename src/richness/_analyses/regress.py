@@ -13,12 +13,14 @@ from richness._analyses.base.paragraphs import Paragraph, in_prose
 from richness._analyses.base.record import Analysis
 from richness._analyses.base.sentences import ResultRows, diversity, p_is, than_chance
 from richness._analyses.base.views import COVERAGE, View
-from richness._base.problems import holding_remarks
+from richness._base.messages import say
+from richness._base.problems import holding_remarks, listing, warn
 from richness._counts.arrays import Array
 from richness._tables.chronology import is_time
 from richness._tables.community import Community
 from richness._tables.modelling.coefficients import Part
 from richness._tables.modelling.model import Fit
+from richness._tables.modelling.times import are_years
 from richness.estimators._sources import OWN_CITATION
 
 
@@ -62,11 +64,36 @@ def run(community: Community, options: Options) -> Any:
           habitat[T.restored]        -0.43  -0.56  -0.29
     """
     fit = options.fit(community)
+    _warn_of_distant_zero(fit)
     names = fit.design.names
     tests = fit.test(np.eye(len(names)), names)
     found = Coefficients(*tests, np.full_like(tests.se, fit.coverage))
     columns = {name: values.T[None] for name, values in found._asdict().items()}
     return fit.labels.wrap(columns, options.order_index, names)
+
+
+def _warn_of_distant_zero(fit: Fit) -> None:
+    if fit.regression is None:
+        return
+    for text, terms in fit.design.at_distant_zero().items():
+        values = fit.design.values[text]
+        written = f"`{text}`" if text in fit.known and not text.isidentifier() else text
+        start = values.min() if np.ptp(values) < 1 else np.floor(values.min())
+        warn(
+            say(
+                "The coefficients of {} hold where {} is 0, far outside the data ({:g} to {:g}), "
+                "so don't interpret them. The interaction is not affected.\nIn {formula}, write "
+                "center({}) or I({} {} {:g}), or compare a factor's levels with contrasts.",
+                listing(term.name for term in terms),
+                text,
+                values.min(),
+                values.max(),
+                written,
+                written,
+                "-" if start > 0 else "+",
+                abs(start),
+            )
+        )
 
 
 def sentence(rows: ResultRows, options: Options) -> str:
@@ -136,7 +163,7 @@ def _add_periods(text: Paragraph, fit: Fit) -> None:
         text.add(f"The errors allowed for {what}, by {OWN_CITATION}.")
     if fixed:
         text.add(f"The tests apply only to the surveyed values of {in_prose(fixed)}.")
-    elif not allowed and any(is_time(values) for _, values in fit.known.items()):
+    elif not allowed and any(is_time(each) or are_years(each) for _, each in fit.known.items()):
         text.add("Good and bad periods that the assemblages shared were not allowed for.")
 
 

@@ -31,7 +31,7 @@ _STAGES = [
         "post|after|nachher|despues|depois|apres",
     )
 ]
-_TIME_WORD = re.compile("^(year|month|week|day|date|time|period)|(year|month|week|day|time)s?$")
+_TIME_WORD = re.compile("^(year|month|week|day|date|time|period)|(year|month|week|day|time|^yr)s?$")
 _FIRST_LABELS = 200
 """If this many labels are not times, the others need not be looked at."""
 
@@ -91,9 +91,13 @@ def _is_time_scale(labels: pd.Index[Any]) -> bool:
     return _mentions_time(labels.name) and are_numbers(labels)
 
 
+def words_of(heading: Hashable) -> list[str]:
+    """The words of a heading such as "survey_year" or "SurveyYear", in lower case."""
+    return [word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", str(heading))]
+
+
 def _mentions_time(heading: Hashable) -> bool:
-    words = (word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+", str(heading)))
-    return any(_TIME_WORD.search(word) for word in words)
+    return any(_TIME_WORD.search(word) for word in words_of(heading))
 
 
 def _ranks(values: pd.Index[Any]) -> Array:

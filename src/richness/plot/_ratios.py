@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from richness.plot import _rows, _style, _words
 from richness.plot._rows import POSITION
 
 _INTERCEPT = "Intercept"
+_MOST_POWERS = 6
+"""The most ticks on an axis that has only powers of ten."""
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def ratios(result: _rows.Result, *, alpha: float = 0.05, ax: Axes | None = None) -> Axes:
@@ -116,11 +119,23 @@ def _names_of_pairs(frame: pd.DataFrame, keys: list[Any]) -> list[str]:
 
 def _set_logarithmic_ticks(ax: Axes) -> None:
     low, high = ax.get_xlim()
-    if high / low < 6:
+    decades = np.log10(high) - np.log10(low)
+    if decades < np.log10(6):
         ax.xaxis.set_major_locator(MaxNLocator(6))
-    elif high / low < 1_000:
+    elif decades < 3:
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
-        ax.xaxis.set_major_locator(LogLocator(subs=(1,)))
+        first, last = int(np.ceil(np.log10(low))), int(np.floor(np.log10(high)))
+        step = (last - first) // _MOST_POWERS + 1
+        powers = [10.0**power for power in range(first, last + 1) if power % step == 0]
+        ax.xaxis.set_major_locator(FixedLocator(powers))
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick_label(value)))
+
+
+def _tick_label(ratio: float) -> str:
+    if ratio <= 0 or 0.001 <= ratio <= 10_000:
+        return f"{ratio:g}"
+    digits, exponent = f"{ratio:e}".split("e")
+    power = f"10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return power if float(digits) == 1 else f"{float(digits):g}×{power}"

@@ -199,6 +199,12 @@ def test_a_regressions_sentence_names_its_reference_and_prefers_the_trend(show):
     assert "each year multiplies" in text(show(RESTORED, "richer", crossed=[""]), "sentence")
 
 
+def test_the_page_gives_no_advice_on_writing_a_formula(show):
+    page = show(RESTORED, "richer")
+    assert "hold where year is 0" in page
+    assert "center(year)" not in page
+
+
 def test_the_paragraph_states_the_observers_test(show):
     paragraph = text(show(WEEDS, "errors"), '"methods"')
     assert "misname 14.0% of the species" in paragraph  # Yen (2019).

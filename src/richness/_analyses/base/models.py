@@ -6,9 +6,11 @@ from collections.abc import Hashable
 from dataclasses import KW_ONLY, dataclass, replace
 
 from richness._analyses.base.options import StandardOptions
+from richness._base.problems import holding_remarks, pass_on
 from richness._tables.community import Community
 from richness._tables.modelling.formula import Formula
 from richness._tables.modelling.model import Fit, Model
+from richness._tables.modelling.usable import without_contrary_advice
 from richness._tables.modelling.variables import Given, as_frame
 from richness._tables.read import Needs
 from richness._tables.reading.layout import Names, as_list
@@ -38,7 +40,10 @@ class ModelOptions(StandardOptions):
         self.model = Model(formula, given, self.cluster, self.period, self.level)
 
     def fit(self, community: Community) -> Fit:
-        return self.model.fit(community, self.standardized(community))
+        with holding_remarks() as remarks:
+            each = self.standardized(community)
+        pass_on(without_contrary_advice(remarks, each))
+        return self.model.fit(community, each)
 
     def _option_of(self, variable: Hashable) -> str:
         if variable in self.model.formula.names:

@@ -110,6 +110,8 @@ class Panel:
                 is_list = name in _LISTS and bool(option.value)
                 controls[name, is_list] = self.listed(name) if is_list else self.control(name)
         text = message.worded(self._in_message)
+        if kind == "warning" and Option("formula") in message.parts:
+            text = text.partition("\n")[0]  # The rest is advice for those who write the formula.
         return Notice(kind, text, list(offers.values()), list(controls.values()))
 
     def _in_message(self, option: Option) -> str:

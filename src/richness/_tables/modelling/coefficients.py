@@ -16,6 +16,9 @@ from richness._tables.chronology import is_time
 from richness._tables.modelling.expressions import Expression
 from richness._tables.reading import names
 
+_FAR = 3
+"""Zero is far from some numbers if the nearest is more than so many times their range away."""
+
 
 class Part(NamedTuple):
     """One factor of a coefficient. An interaction has several, and the intercept none."""
@@ -103,6 +106,22 @@ class Design:
             else:
                 is_beside[other.columns] = not term.variables < other.variables
         return is_beside
+
+    def at_distant_zero(self) -> dict[str, list[Term]]:
+        """The terms whose coefficients hold where a number is 0, though it is never near that.
+
+        They stand under that number, with which they interact.
+        """
+        by_factors = {frozenset(each.text for each in term.factors): term for term in self.terms}
+        found: dict[str, list[Term]] = {}
+        for factors in by_factors:
+            for text in sorted(factors):
+                values, rest = self.values[text], factors - {text}
+                if values.dtype == "category" or not rest or rest not in by_factors:
+                    continue
+                if values.abs().min() > _FAR * (values.max() - values.min()):
+                    found.setdefault(text, []).append(by_factors[rest])
+        return found
 
     def mean_rows(self, factor: str, levels: list[Any]) -> Array:
         """For each level of a factor, the design's mean row if every assemblage had that level."""

@@ -12,12 +12,12 @@ import pandas as pd
 from richness._base.messages import Option, say
 from richness._base.problems import listing, refusal, warn
 from richness._counts.arrays import Array
-from richness._tables import dates
 from richness._tables.cells import are_numbers
 from richness._tables.chronology import are_stages, chronology, is_time
 from richness._tables.keys import ROWS, combinations, factorize
 from richness._tables.modelling.coefficients import Design
 from richness._tables.modelling.expressions import as_numbers_or_categories
+from richness._tables.modelling.times import are_years, has_order, in_years, is_crossed, times_among
 from richness._tables.reading import names
 from richness._tables.reading.layout import Names, as_list
 from richness.estimators._regression.periods import SharedEffect
@@ -54,18 +54,22 @@ def dependence(
 ) -> Dependence:
     """From the assemblages' `keys`, the `known` variables, and the arguments as they were given."""
     columns = pd.DataFrame(dict(keys.items()) | dict(known.items()))
-    times = _default_period(keys, known) if period is None else as_list(period)
-    times = [name for name in times if _count(_codes(columns, [name])) > 1]
-    periods = _periods(columns, times, design, keep_unshared=_is_one_place(keys, times))
     places = as_list(cluster)
+    variables = {name for term in design.terms for name in term.variables}
+    time_keys = times_among(keys, variables, places)
+    times = time_keys if period is None else as_list(period)
+    times = [name for name in times if _count(_codes(columns, [name])) > 1]
+    if period is None and not times:
+        _warn_of_possible_period(keys, known, variables, places)
+    periods = _periods(columns, times, design, keep_unshared=_is_one_place(keys, times))
     if cluster is None:
         if periods:
-            places = _revisited_places(keys, times, design)
+            places = _revisited_places(keys.drop(columns=time_keys), times, design)
         if not places:
-            _warn_of_repeats(keys, known)
+            _warn_of_repeats(keys, known, time_keys)
     clusters = _codes(columns, places) if places else None
     if clusters is not None:
-        _check_clusters(columns, places, _count(clusters))
+        _check_clusters(columns, places, times, _count(clusters))
     is_one_series = all(_count(each.effect.periods) == len(keys) for each in periods)
     return Dependence(places, clusters, times if periods else [], periods, is_one_series)
 
@@ -88,24 +92,28 @@ def _is_one_place(keys: pd.DataFrame, times: list[Hashable]) -> bool:
     return _count(_codes(keys, [name for name in keys if name not in times])) == 1
 
 
-def _default_period(keys: pd.DataFrame, known: pd.DataFrame) -> list[Hashable]:
-    """The keys that are times. If there is none, warn of a variable that looks like a period."""
-    times = [name for name in keys if is_time(keys[name])]
-    if times:
-        return times
-    for name in known:
-        if names.is_time_heading(name) and known[name].nunique() < len(known):
+def _warn_of_possible_period(
+    keys: pd.DataFrame, known: pd.DataFrame, variables: set[str], cluster: list[Hashable]
+) -> None:
+    """Warn of a variable that is named like a time, or of a key that is laid out like one."""
+    for name, values in known.items():
+        if name in keys:
+            is_scale = name in variables and has_order(values) and not names.is_place(name)
+            is_doubtful = is_scale and is_crossed(keys, name, cluster)
+        else:
+            is_named = names.is_time_heading(name) or (name in variables and are_years(values))
+            is_doubtful = is_named and 1 < values.nunique() < len(values)
+        if is_doubtful:
             warn(
                 say(
-                    "Several assemblages share each {}, and a good or bad one could pass for an "
-                    "effect. Allow for that with {period}, or confirm with {}.",
+                    "Several assemblages share each {}. If it is a time, a good or bad one could "
+                    "pass for an effect. Allow for that with {period}, or confirm with {}.",
                     name,
                     Option("period", False),
                     period=name,
                 )
             )
-            break
-    return []
+            return
 
 
 def _periods(
@@ -115,13 +123,13 @@ def _periods(
     found = []
     for name in times:
         values = columns[name]
-        is_date = dates.as_scale(values).dtype.kind == "M" or values.dtype == "period"
-        is_outermost = len(times) == 1 or is_date or names.is_year(name)
+        dated = in_years(values)
+        is_outermost = len(times) == 1 or dated is not None or are_years(values)
         must_be_replicated = is_outermost and not _is_compared_on_purpose(values, design)
-        effect = _effect_of(values)
+        effect = _effect_of(values if dated is None else dated)
         found.append(Period([name], effect, must_be_replicated))
-        if is_date and effect.times is not None and np.ptp(effect.times) >= 2:
-            years = _effect_of(pd.Series(np.floor(as_numbers_or_categories(values))))
+        if dated is not None and effect.times is not None and np.ptp(effect.times) >= 2:
+            years = _effect_of(pd.Series(np.floor(dated)))
             found.append(Period([name], years, must_be_replicated))
     if len(times) > 1:
         in_order = sorted(found, key=lambda each: not each.must_be_replicated)
@@ -195,11 +203,7 @@ def _periods_of_groups(
 
 def _revisited_places(keys: pd.DataFrame, times: list[Hashable], design: Design) -> list[Hashable]:
     """The other keys, if they tell apart enough places, and those are not the formula's subject."""
-    places = [
-        name
-        for name in keys
-        if name not in times and not is_time(keys[name]) and keys[name].nunique(dropna=False) > 1
-    ]
+    places = [name for name in keys if name not in times and keys[name].nunique(dropna=False) > 1]
     codes = _codes(keys, places)
     if not FEWEST <= _count(codes) < len(codes):
         return []
@@ -233,7 +237,9 @@ def _revisited_places(keys: pd.DataFrame, times: list[Hashable], design: Design)
     return places
 
 
-def _check_clusters(columns: pd.DataFrame, named: list[Hashable], count: int) -> None:
+def _check_clusters(
+    columns: pd.DataFrame, named: list[Hashable], periods: list[Hashable], count: int
+) -> None:
     if count < FEWEST:
         raise refusal(
             "{cluster} has only {} of {}, and a test needs {} or more.\nFor a trend at these "
@@ -243,7 +249,11 @@ def _check_clusters(columns: pd.DataFrame, named: list[Hashable], count: int) ->
             FEWEST,
         )
     if len(named) > 1 and count == len(columns):
-        times = [name for name in named if is_time(columns[name])]
+        times = [
+            name
+            for name in named
+            if name in periods or is_time(columns[name]) or are_years(columns[name])
+        ]
         places = [name for name in named if name not in times]
         warn(
             say(
@@ -261,13 +271,12 @@ def _is_gradient(values: pd.Series[Any]) -> bool:
     return values.dtype.kind == "M" or are_numbers(values)
 
 
-def _warn_of_repeats(keys: pd.DataFrame, known: pd.DataFrame) -> None:
+def _warn_of_repeats(keys: pd.DataFrame, known: pd.DataFrame, times: list[Hashable]) -> None:
     """Warn of a key that should probably be the `cluster`.
 
     That is a place which is surveyed at several times or along a gradient, or a key within whose
     labels one of the variables never changes.
     """
-    times = [name for name in keys if is_time(keys[name])]
     for name in keys:
         codes = _codes(keys, [name])
         if name in known or not FEWEST <= _count(codes) < len(codes):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from richness._base.messages import say
-from richness._base.problems import TableError, listing, refusal, show, warn
+from richness._base.messages import Message, Option, say
+from richness._base.problems import Remark, TableError, listing, refusal, show, warn
 from richness._counts.arrays import Array
 from richness._tables.community import Community
 from richness.estimators._curves.inputs import CurveInputs
@@ -32,11 +32,22 @@ def usable_assemblages(community: Community, each: Standardized) -> Array:
             f"{(~is_known).sum():,} of {len(present):,} assemblages are empty or too small to "
             f"estimate, and were left out of the regression: {listing(index[present[~is_known]])}."
         )
-    n_passed = int(np.count_nonzero(each.note[:, 0] & Note.COVERAGE_PASSED.value))
-    if n_passed > _MOST_PASSED * is_known.sum():
-        raise _too_low_a_coverage(community, index, n_passed, np.nanmin(each.coverage))
-    far = np.flatnonzero((each.note & Note.FAR_EXTRAPOLATION.value).any(axis=1))
-    if len(far):
+    passed = _noted(each, Note.COVERAGE_PASSED)
+    if len(passed) > _MOST_PASSED * is_known.sum():
+        raise _too_low_a_coverage(community, index, len(passed), np.nanmin(each.coverage))
+    far = _noted(each, Note.FAR_EXTRAPOLATION)
+    if len(far) and len(passed):
+        warn(
+            say(
+                "No {coverage} suits all the assemblages, so unequal effort can pass for an "
+                "effect. A single record already passes this one in {}. Yet the richness of {} "
+                "was extrapolated beyond twice the sample to reach it, and is too low. Leave out "
+                "the smallest surveys.",
+                listing(index[passed]),
+                listing(index[far]),
+            )
+        )
+    elif len(far):
         warn(
             say(
                 "The richness of {} was extrapolated beyond twice the sample, where it is too low, "
@@ -46,6 +57,21 @@ def usable_assemblages(community: Community, each: Standardized) -> Array:
             )
         )
     return np.asarray(present[is_known])
+
+
+def without_contrary_advice(remarks: list[Remark], each: Standardized) -> list[Remark]:
+    """Drop the advice to raise the coverage if it is also too high for some assemblages.
+
+    `usable_assemblages` then warns of both at once.
+    """
+    if len(_noted(each, Note.COVERAGE_PASSED)) and len(_noted(each, Note.FAR_EXTRAPOLATION)):
+        return [one for one in remarks if Option("coverage") not in Message(one.message).parts]
+    return remarks
+
+
+def _noted(each: Standardized, note: Note) -> Array:
+    """The positions of the assemblages that have a note at any order."""
+    return np.flatnonzero((each.note & note.value).any(axis=1))
 
 
 def _too_low_a_coverage(
