@@ -199,7 +199,7 @@ def test_advice_on_the_coverage_is_given_once_if_none_suits_all():
     for odd, advice in (
         ([poor], "choose a lower coverage"),
         ([plain], "Choose a higher coverage"),
-        ([poor, plain], "No coverage= suits all.*'n'.*'m'.*Leave out the smallest surveys"),
+        ([poor, plain], "No coverage suits all.*'n'.*'m'.*Leave out the smallest surveys"),
     ):
         table = pd.concat([RECORDS[[*poor, "year"]], *odd]).fillna({"year": 2015})
         with warns(advice) as said:

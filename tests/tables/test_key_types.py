@@ -96,7 +96,7 @@ def test_numbers_of_any_type_give_a_slope(kind):
 @pytest.mark.parametrize("kind", YEARS)
 def test_numbers_of_any_type_are_times_and_gradients(kind):
     assert is_time(YEARS[kind].rename("years_since_fire"))
-    with warns('cluster="site"'):
+    with warns('cluster="site"'), warns('period="dose"'):
         RESTORED.assign(dose=YEARS[kind]).richness.regress("dose", by=["site", "dose"])
 
 

@@ -39,7 +39,7 @@ def usable_assemblages(community: Community, each: Standardized) -> Array:
     if len(far) and len(passed):
         warn(
             say(
-                "No {coverage} suits all the assemblages, so unequal effort can pass for an "
+                "No coverage suits all the assemblages, so unequal effort can pass for an "
                 "effect. A single record already passes this one in {}. Yet the richness of {} "
                 "was extrapolated beyond twice the sample to reach it, and is too low. Leave out "
                 "the smallest surveys.",
