@@ -149,9 +149,12 @@ def test_a_shallow_sample_is_named_and_can_be_left_out():
     reads = table()
     reads.iloc[0] = np.where(np.arange(1_000) < 5, 8, 0)
     least = reads.iloc[1:].sum(axis=1).min()
-    with warns(f"down to 40 kept reads.*n={least}.*first"):
+    which = "the sample with a total of 40, in 'first'.*2 or more.*a sum below 41"
+    with warns(f"down to 40 kept reads.*n={least}.*{which}"), warns("Little is left"):
         reads.richness.standardize(by="run", min_count=2)
-    with warns("1 of 16 samples were left out"):
+    with warns(r"See \('first', 's00'\)\.$"), warns("Little is left"):
+        reads.richness.standardize(by=["run", "library"], min_count=2)
+    with warns(f"1 of 16 samples were left out.*{which}"):
         found = reads.richness.standardize(by="run", min_count=2, n=least)
     assert found["note"].tolist() == ["some_left_out;mean_of_samples", "mean_of_samples"]
     without = reads.iloc[1:].richness.standardize(by="run", min_count=2)
@@ -182,6 +185,69 @@ def test_every_container_gives_the_same(min_count):
     for each in found:
         same_figures(each, expected)
     assert expected["note"].str.contains("rare_counts_removed").all() == (min_count is None)
+
+
+def merged(first, second):
+    """Two runs of equal depth, each with a floor of its own."""
+    runs = [table(floor, depths=(5_000, 5_000)) for floor in (first, second)]
+    return pd.concat([runs[0].iloc[:8], runs[1].iloc[8:]])
+
+
+@pytest.mark.parametrize(("first", "second"), [(1, 2), (2, 8), (8, 1)])
+def test_merged_runs_are_compared_at_the_highest_floor(first, second):
+    reads, highest = merged(first, second), max(first, second)
+    array = xr.DataArray(reads.droplevel("run"), name="count")
+    array = array.assign_coords(run=("library", reads.index.get_level_values("run")))
+    long = reads.stack().rename("count").reset_index().query("count > 0")
+    lazy = [dd.from_pandas(long, npartitions=3), array.copy(data=da.from_array(array.data, (5, 400)))]
+    for each in (long, array, *lazy):
+        for min_count in (None, highest - 1, "auto"):
+            with quietly():
+                found = each.richness(sample="library").standardize(by="run", min_count=min_count)
+                found = found if each is long else found.compute()
+            found = as_frame(found) if isinstance(found, xr.Dataset) else found
+            assert found["note"].str.contains("rare_counts_removed").all() == (min_count != "auto")
+        assert found["estimate"].iloc[0] == pytest.approx(found["estimate"].iloc[1], rel=0.05)
+    assert reads.richness.standardize(by="run", min_count="auto").attrs["min_count"] == highest
+    with warns(f"from some samples or all.*Say min_count={highest}"):
+        ratio_of_runs(reads, min_count=highest - 1)
+
+
+def test_unequal_floors_void_only_their_own_group():
+    both = pd.concat({"gut": merged(1, 2), "skin": table(1)}, names=["site"])
+    with warns("is void.*Counts below 2 were removed from some"):
+        found = both.richness.compare(between="run", by="site")
+    assert found["note"].str.contains("rare_counts_removed").tolist() == [True, False]
+    with warns("Counts below 2 were removed from some"):
+        ratio_of_runs(merged(1, 2))
+    with warns("Counts below 2 were removed from some"):
+        richness.estimators.compare(*np.split(merged(1, 2).to_numpy(), 2))
+
+
+def test_records_of_merged_runs_must_name_their_samples():
+    long = merged(1, 2).stack().rename("count").reset_index().query("count > 0")
+    with refused("must know the samples"):
+        long.richness.standardize(by="run", min_count=2)
+
+
+@pytest.mark.parametrize("species", [5, 30, 200])
+@pytest.mark.parametrize("mean", [2, 8, 20])
+@pytest.mark.parametrize("power", [0, 1])
+def test_samples_that_lack_low_counts_by_chance_are_not_accused(species, mean, power):
+    rng = np.random.default_rng(0)
+    weights = 1 / np.arange(1, species + 1) ** power
+    counts = rng.poisson(mean * weights / weights.mean() * rng.lognormal(size=(300, 1)))
+    with quietly():
+        found = richness.estimators.standardize(counts, n_boot=0)
+    assert not (found.note & richness.estimators.Note.RARE_COUNTS_REMOVED.value).any()
+
+
+@pytest.mark.parametrize("order", [0, 2])
+def test_it_warns_if_a_handful_of_species_is_left(order):
+    # At the shallower sample's own depth, just its three species of 20 reads or more are kept.
+    counts = [[100, 50, 20, *[1] * 17], [2_000, 1_000, 1_000]]
+    with warns("keeps 3.0 of its 20 species.*no evidence of equal richness"):
+        richness.estimators.standardize(counts, min_count=20, order=order)
 
 
 def test_it_is_refused_for_incidence_data_and_estimated_singletons():

@@ -94,9 +94,11 @@ class Community:
                 )
             )
 
-    def require_samples_of_floor(self) -> None:
+    def require_samples_of_floor(self, some_have_floor: bool) -> None:
         """Refuse cells without their rare counts that were added up over unknown samples."""
-        if self.assemblages.samples is not None or not has_floor(self.rarest.histogram):
+        if self.assemblages.samples is not None:
+            return
+        if not some_have_floor and not has_floor(self.rarest.histogram):
             return
         if self.rarest.filled > self.assemblages.spectrum.species.sum():
             raise refusal(

@@ -66,7 +66,8 @@ def test_between_whole_sizes_it_is_linear():
 
 def test_counts_below_it_take_no_part_and_the_shallowest_is_as_observed():
     with_rare = [[30, 12, 5, 3, 2, 2, 1], [9, 4, 3, 2, 1, 1, 0]]
-    found = estimators.standardize(with_rare, min_count=3, order=ORDERS)
+    with warns("Little is left"):
+        found = estimators.standardize(with_rare, min_count=3, order=ORDERS)
     without = estimators.standardize([[30, 12, 5, 3], [9, 4, 3, 0]], min_count=3, order=ORDERS)
     np.testing.assert_array_equal(found.estimate, without.estimate)
     np.testing.assert_allclose(found.estimate[1], hill_numbers(np.array([9, 4, 3]), np.ones(3)))

@@ -113,8 +113,8 @@ NOTES = {
     "some_left_out": "Empty and tiny assemblages or samples take no part.",
     "unequal_effort": "The totals are so unequal that this alone makes the assemblages look "
     "different. If that comes from effort, use equal weights.",
-    "rare_counts_removed": "The rare counts were removed and the samples differ in depth, so this "
-    "comparison is void: the deeper look more diverse.",
+    "rare_counts_removed": "The rare counts were removed and the samples differ in depth or in "
+    "the least count kept, so this comparison is void.",
     "few_records": f"There are fewer than {FEW_RECORDS} records. So few can look complete by "
     "chance, although much was missed.",
     "no_upper_limit": "The data are too few to say how high this figure could be.",

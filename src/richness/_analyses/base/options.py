@@ -204,7 +204,7 @@ class StandardOptions(OrderOptions):
             groups,
             are_variants=are_variants(community.species),
         )
-        community.require_samples_of_floor()
+        community.require_samples_of_floor(bool((kept.sample_floors.floor > 1).any()))
         return kept
 
     def attrs(self, community: Community) -> dict[str, Any]:
@@ -219,7 +219,7 @@ class StandardOptions(OrderOptions):
     def is_void(self, community: Community) -> bool:
         """Whether the comparison of all assemblages lacks the `min_count` that it needs."""
         if self.min_count is not None:
-            return self.kept_reads(community).has_higher_floor
+            return bool(self.kept_reads(community).has_higher_floor.any())
         return bool(void_notes(community.assemblages, community.rarest.histogram).any())
 
     def standardized(self, community: Community, groups: Array | None = None) -> Standardized:

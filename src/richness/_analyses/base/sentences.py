@@ -31,7 +31,7 @@ def sentence(answer: Answer) -> str:
     if _is_void(answer):
         return (
             "These can't be compared as they are: the rare counts were removed, and the samples "
-            "differ in depth. The warning says what to do."
+            "differ in depth or in the least count kept. The warning says what to do."
         )
     text = analysis.sentence(rows, answer.options)
     if any("few_records" in row.get("note", "") for row in rows.quoted):

@@ -29,6 +29,7 @@ from richness.estimators._curves.results import Curve, Effort, Hill
 from richness.estimators._engine import inputs
 from richness.estimators._engine.options import CurveInterval, CurveOptions, Seed, check_share
 from richness.estimators._min_count import results as above_floor
+from richness.estimators._min_count import sample_floors
 from richness.estimators._min_count.floors import MinCount, histogram_of
 from richness.estimators._min_count.results import KeptReads, void_notes
 
@@ -567,12 +568,13 @@ def compare(
         return side + shape.position(row % n_pairs) if shape.leading else side
 
     cells = histogram_of(sides.both.spectrum)
+    floors = sample_floors.find(sides.both.spectrum).take(rows)
     if min_count is None:
         curves = CurveInputs(both, options)
         diversities = ratios.standardized(curves, orders, m, coverage, groups, name)
-        diversities.note[:-1] |= void_notes(both, cells, groups)
+        diversities.note[:-1] |= void_notes(both, cells, groups, floors)
     else:
-        kept = KeptReads(both, min_count, m, groups, cells)
+        kept = KeptReads(both, min_count, m, groups, cells, known_floors=floors)
         diversities = above_floor.standardized(kept, orders, options, name)
     one_family = np.zeros_like(pairs)
     result = ratios.ratios(diversities, pairs, pairs + n_pairs, one_family, adjust, level)

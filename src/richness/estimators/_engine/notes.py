@@ -72,8 +72,8 @@ class Note(enum.IntFlag):
     """The assemblages' totals are so unequal that this alone raises `beta`, which weighs them by
     their counts. ``weights="equal"`` does not."""
     RARE_COUNTS_REMOVED = 65536
-    """The table's rare counts were removed and its samples differ in depth, so the comparison is
-    void: the deeper look more diverse. It takes `min_count`, or a higher one."""
+    """The table's rare counts were removed and its samples differ in depth or in the least count
+    kept, so the comparison is void. It takes `min_count`, or a higher one."""
     FEW_RECORDS = 131072
     """There are fewer than 20 individuals or detections. So few can look complete by chance."""
     NO_UPPER_LIMIT = 262144

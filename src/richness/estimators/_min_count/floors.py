@@ -15,15 +15,15 @@ MinCount: TypeAlias = int | Literal["auto"]
 HIGHEST_FLOOR = 100
 N_CLASSES = 128
 """A histogram has the number of cells with each count from 0. Its last class takes all the rest."""
-_FEWEST_MISSED = 8
+FEWEST_MISSED = 8
 """It takes so many expected cells below a floor to tell that they are missing."""
-_SHARE_LEFT = 1 / 4
+SHARE_LEFT = 1 / 4
 """They are missing if no more than this share of them is there."""
 _FEWEST_LOW = 30
 _SHARE_HIGH = 1 / 100
 """Counts that spread from so many cells of 2 to 5 up to such a share in the last class would
 include some 1s."""
-_STRAYS = 1 / 10
+STRAYS = 1 / 10
 """A floor is sharp if the cells below it are no more than this share of those at it."""
 _STANDARD_ERRORS = 3
 """By so many, the histogram must rise above its start to show a soft floor."""
@@ -56,8 +56,12 @@ def histogram_of(spectrum: Spectrum) -> Array:
 
 def has_floor(cells: Array) -> bool:
     """Whether a histogram lacks more of its low counts than chance would explain."""
-    is_wide = cells[2:6].sum() >= _FEWEST_LOW and cells[-1] >= _SHARE_HIGH * cells.sum()
-    return bool(is_wide and cells[1] == 0) or breaks_off(cells, above=1)
+    return bool(is_wide(cells) and cells[1] == 0) or breaks_off(cells, above=1)
+
+
+def is_wide(cells: Array) -> bool:
+    """Whether a histogram's counts spread so widely that they would include some 1s."""
+    return bool(cells[2:6].sum() >= _FEWEST_LOW and cells[-1] >= _SHARE_HIGH * cells.sum())
 
 
 def breaks_off(cells: Array, above: int) -> bool:
@@ -72,8 +76,19 @@ def breaks_off(cells: Array, above: int) -> bool:
     below = _band_sums(cells[1:], np.ones_like(floor), floor)
     first = _band_sums(cells[1:], floor, floor + width)
     second = _band_sums(cells[1:], floor + width, floor + 2 * width)
-    expected = 2 / 3 * first * np.minimum(first / np.maximum(second, 1), 1)
-    return bool(((expected >= _FEWEST_MISSED) & (below <= _SHARE_LEFT * expected)).any())
+    expected = expected_below(first, second)
+    return bool(((expected >= FEWEST_MISSED) & (below <= SHARE_LEFT * expected)).any())
+
+
+def expected_below(first: Array, second: Array) -> Array:
+    """The fewest cells to be expected in a band, from those in the two bands above it."""
+    return np.asarray(2 / 3 * first * np.minimum(first / np.maximum(second, 1), 1))
+
+
+def start_of(cells: Array) -> int:
+    """A histogram's least count, but for a few strays."""
+    low = cells[1 : HIGHEST_FLOOR + 1]
+    return int(np.argmax(low > STRAYS * low.max())) + 1
 
 
 def find_floor(cells: Array) -> Floor:
@@ -85,7 +100,7 @@ def find_floor(cells: Array) -> Floor:
     low = cells[1 : HIGHEST_FLOOR + 1]
     if not low.any():
         return Floor(1, is_soft=False)
-    first = int(np.argmax(low > _STRAYS * low.max()))
+    first = start_of(cells) - 1
     # Bands run from each count up to half as much again, but not beyond the last class.
     starts = np.arange(1, HIGHEST_FLOOR + 1)
     ends = np.minimum(np.ceil(1.5 * starts).astype(int), N_CLASSES - 1)
@@ -94,7 +109,7 @@ def find_floor(cells: Array) -> Floor:
     height, se = in_band / width, np.sqrt(in_band + 1) / width
     peak = int(np.argmax(height - se))
     rises = height[peak] - height[first] > _STANDARD_ERRORS * np.hypot(se[peak], se[first])
-    if not rises and low[:first].sum() <= _STRAYS * low[first] + 1:
+    if not rises and low[:first].sum() <= STRAYS * low[first] + 1:
         return Floor(first + 1, is_soft=False)
     above_peak = round(_ABOVE_PEAK * (max(peak, first) + 1))
     return Floor(min(above_peak, HIGHEST_FLOOR), is_soft=True)

@@ -23,8 +23,9 @@ from richness.estimators._curves.results import Curve
 from richness.estimators._engine.notes import Note, flags
 from richness.estimators._engine.options import CurveOptions
 from richness.estimators._engine.uncertainty import t_quantile
-from richness.estimators._min_count import floors, subsamples
+from richness.estimators._min_count import floors, sample_floors, subsamples
 from richness.estimators._min_count.floors import MinCount
+from richness.estimators._min_count.sample_floors import SampleFloors
 
 _UNEQUAL_DEPTH = 1.2
 """Depths are unequal if the greatest is more than this multiple of the least."""
@@ -33,6 +34,10 @@ _SAFE_FOR_VARIANTS = 6
 _SHALLOW_SHARE = 1 / 10
 _SHALLOW_READS = 1_000
 """A sample is far too shallow if it keeps fewer reads, and under that share of the median."""
+_HANDFUL = 10
+_SMALL_SHARE = 1 / 20
+"""Little is left of a sample that keeps under this share of its species, or under half of them
+and fewer than a handful."""
 
 
 def check_options(
@@ -65,9 +70,11 @@ class KeptReads:
     """The histogram of the counts, which must be given if the assemblages repeat some samples."""
     are_variants: bool = False
     """Whether the species are sequence variants. Then the floor is most likely soft."""
+    known_floors: SampleFloors | None = None
+    """Like `cells`, these must be given if the assemblages repeat some samples."""
 
     def __post_init__(self) -> None:
-        assemblages, samples = self.assemblages, self.assemblages.samples
+        assemblages = self.assemblages
         if assemblages.data != "abundance":
             raise refusal(
                 "{min_count} is for counts of reads or individuals, and these are incidence data.\n"
@@ -76,9 +83,9 @@ class KeptReads:
         if assemblages.singletons is not None:
             raise refusal("Give {min_count} or {singletons:estimated}, not both.")
         self.count = len(assemblages.total)
-        whole = assemblages.spectrum if samples is None else Spectrum.of(samples.counts)
-        self.owners = np.arange(self.count) if samples is None else samples.owners
-        """The assemblage of each sample."""
+        whole, self.owners = _samples_of(assemblages)
+        self.whole = whole
+        """The spectrum of each sample, with any counts below `min_count`."""
         self.histogram = floors.histogram_of(whole) if self.cells is None else self.cells
         if self.asked == "auto" and whole.counts.size and whole.counts.min() > floors.HIGHEST_FLOOR:
             raise refusal(
@@ -86,7 +93,8 @@ class KeptReads:
                 "for.\nUse the table from before it was filtered.",
                 floors.HIGHEST_FLOOR,
             )
-        self.floor = floors.find_floor(self.histogram)
+        self.sample_floors = self.known_floors or sample_floors.find(whole)
+        self.floor = self.sample_floors.highest
         self.min_count = self.floor.min_count if self.asked == "auto" else int(self.asked)
         if self.size is not None and self.size[0] < self.min_count:
             raise refusal(
@@ -105,9 +113,7 @@ class KeptReads:
         """The kept reads at which each assemblage's samples are compared, or 0 if it has none."""
         if self.size is not None:
             return np.full(self.count, self.size[0])
-        groups = np.zeros(self.count, np.intp) if self.groups is None else self.groups
-        least, _ = _range_in_groups(self.reads, groups[self.owners], groups.max(initial=0) + 1)
-        return np.asarray(least[groups])
+        return _range_in_group(self.reads, self.owners, self.groups, self.count)[0]
 
     @cached_property
     def is_used(self) -> Array:
@@ -115,10 +121,12 @@ class KeptReads:
         return np.asarray((self.reads > 0) & (self.reads >= self.n[self.owners]))
 
     @cached_property
-    def has_higher_floor(self) -> bool:
-        """Whether counts of `min_count` and more were plainly removed too."""
+    def has_higher_floor(self) -> Array:
+        """Whether counts of `min_count` and more were plainly removed in an assemblage's group."""
         is_too_low = self.min_count < self.floor.min_count
-        return is_too_low and floors.breaks_off(self.histogram, above=self.min_count)
+        in_table = is_too_low and floors.breaks_off(self.histogram, above=self.min_count)
+        _, highest = _range_in_group(self.sample_floors.floor, self.owners, self.groups, self.count)
+        return np.asarray(in_table | (highest > self.min_count))
 
     def sum(self, values: Array) -> Array:
         """Add up values of the samples that are used, for each assemblage."""
@@ -140,7 +148,11 @@ def standardized(
     used = np.flatnonzero(kept.is_used)
     owners = kept.owners[used]
     n = kept.n[owners].astype(float)
-    logs = subsamples.log_diversity(kept.spectrum[used], n, kept.min_count, orders)
+    # Order 0 always tells how many species are left to compare.
+    computed = list(orders) if 0 in orders else [*orders, 0]
+    logs = subsamples.log_diversity(kept.spectrum[used], n, kept.min_count, computed)
+    log_species = logs.value[:, computed.index(0)]
+    logs = subsamples.LogDiversity._make(field[:, : len(orders)] for field in logs)
 
     n_samples = np.bincount(owners, minlength=kept.count)[:, None]
     mean = kept.sum(logs.value) / n_samples
@@ -160,12 +172,13 @@ def standardized(
             Note.TOO_SMALL: ~is_empty & ~has_estimate,
             Note.TAKEN_AS_INDEPENDENT: options.needs_samples & has_estimate & ~uses_samples,
             Note.SOME_LEFT_OUT: has_estimate & (n_samples < n_given),
-            Note.RARE_COUNTS_REMOVED: has_estimate & kept.has_higher_floor,
+            Note.RARE_COUNTS_REMOVED: has_estimate & kept.has_higher_floor[:, None],
             Note.MEAN_OF_SAMPLES: has_estimate & (n_given > 1),
         }
     )
     _warn_of_floor(kept)
     _warn_of_shallow_samples(kept, name)
+    _warn_of_little_left(kept, log_species, name)
 
     def with_last_row(field: Array | float, value: float) -> Array:
         full = np.broadcast_to(field, mean.shape)
@@ -218,11 +231,11 @@ def _warn_of_floor(kept: KeptReads) -> None:
                 min_count=floor.min_count,
             )
         )
-    elif kept.has_higher_floor:
+    elif kept.has_higher_floor.any():
         warn(
             say(
-                "Counts of {} and more seem to have been removed too, so deeper samples still look "
-                "richer. Say {min_count}.",
+                "Counts of {} and more seem to have been removed too, from some samples or all. "
+                "Those look poorer, and deeper samples still look richer. Say {min_count}.",
                 kept.min_count,
                 min_count=floor.min_count,
             )
@@ -243,7 +256,19 @@ def _warn_of_shallow_samples(kept: KeptReads, name: Callable[[int], str]) -> Non
 
     def names(is_marked: Array) -> str:
         rows = np.unique(kept.owners[is_marked])
-        return first_few((name(int(row)) for row in rows), len(rows))
+        assemblages = first_few((name(int(row)) for row in rows), len(rows))
+        if np.isin(kept.owners, rows).sum() == len(rows):
+            return assemblages
+        # The samples of a pooled assemblage have no labels here, but their totals tell them apart.
+        totals = kept.whole.sum(kept.whole.counts)[is_marked]
+        those = f"samples with totals from {totals.min():,} to {totals.max():,}"
+        if len(totals) == 1:
+            those = f"sample with a total of {totals[0]:,}"
+        return (
+            f"the {those}, in {assemblages}. To find or drop such samples, add up "
+            f"each sample's counts of {kept.min_count} or more, and filter on a sum below "
+            f"{kept.reads[is_marked].max() + 1:,}"
+        )
 
     is_left_out = ~kept.is_used & (kept.assemblages.total[kept.owners] > 0)
     if is_left_out.any():
@@ -277,24 +302,66 @@ def _warn_of_shallow_samples(kept: KeptReads, name: Callable[[int], str]) -> Non
         )
 
 
-def void_notes(assemblages: Assemblages, cells: Array, groups: Array | None = None) -> Array:
-    """Without `min_count`: note and warn of the groups that have a floor and unequal depths.
+def _warn_of_little_left(kept: KeptReads, log_species: Array, name: Callable[[int], str]) -> None:
+    """Warn if a quarter of the assemblages, or more, are compared by few of their species."""
+    n_samples = kept.sum(np.ones(len(log_species)))
+    log_seen = np.log(kept.whole.sum(np.ones_like(kept.whole.counts))[kept.is_used])
+    left, seen = (np.exp(kept.sum(logs) / n_samples) for logs in (log_species, log_seen))
+    is_little = (left < _SMALL_SHARE * seen) | (left < np.minimum(_HANDFUL, seen / 2))
+    if kept.min_count == 1 or not is_little.any() or 4 * is_little.sum() < (n_samples > 0).sum():
+        return
+    row = int(np.argmin(np.where(is_little, left, np.inf)))
+    warn(
+        say(
+            "Little is left to compare: with {min_count} and {:,} kept reads, a sample of {} keeps "
+            "{:,.1f} of its {:,.0f} species. The result is about the commonest species only, so "
+            "finding no difference is no evidence of equal richness.",
+            kept.n[row],
+            name(row),
+            left[row],
+            seen[row],
+            min_count=kept.min_count,
+        )
+    )
 
-    `cells` is the histogram of the table's cells. The notes are a column, with a row for each
-    assemblage.
+
+def void_notes(
+    assemblages: Assemblages,
+    cells: Array,
+    groups: Array | None = None,
+    known_floors: SampleFloors | None = None,
+) -> Array:
+    """Without `min_count`: note and warn of groups with unequal floors, or one and unequal depths.
+
+    `cells` is the histogram of the table's cells. `known_floors` must be given if the assemblages
+    repeat some samples. The notes are a column, with a row for each assemblage.
     """
-    total, samples = assemblages.total, assemblages.samples
-    is_void = np.zeros(len(total), bool)
-    if assemblages.data == "abundance" and not assemblages.singletons and floors.has_floor(cells):
-        if groups is None:
-            groups = np.zeros(len(total), np.intp)
-        n_groups = groups.max(initial=0) + 1
-        is_unequal = _is_unequal(total, groups, n_groups)
-        if samples is not None:  # Equal totals may be of few deep samples and many shallow ones.
-            depths = total / np.maximum(samples.n_samples(np.arange(len(total))), 1)
-            is_unequal |= _is_unequal(depths, groups, n_groups)
-        is_void = is_unequal[groups] & (total > 0)
-    if is_void.any():
+    total, count = assemblages.total, len(assemblages.total)
+    is_void = floors_differ = np.zeros(count, bool)
+    if assemblages.data == "abundance" and not assemblages.singletons:
+        spectrum, owners = _samples_of(assemblages)
+        found = known_floors or sample_floors.find(spectrum)
+        in_table = floors.has_floor(cells)
+        if in_table or found.floor.max(initial=1) > 1:
+            lowest_start, _ = _range_in_group(found.start, owners, groups, count)
+            if groups is None:  # The sum of intact samples may lack the low counts of its cells.
+                lowest_start = np.minimum(lowest_start, floors.start_of(cells))
+            _, highest = _range_in_group(found.floor, owners, groups, count)
+            floors_differ = (highest > lowest_start) & (total > 0)
+            is_unequal = _is_unequal(total, groups)
+            # Equal totals may be of few deep samples and many shallow ones.
+            is_unequal |= _is_unequal(total / np.bincount(owners, minlength=count).clip(1), groups)
+            is_void = floors_differ | ((in_table | (highest > 1)) & is_unequal & (total > 0))
+    if floors_differ.any():
+        warn(
+            say(
+                "This comparison is void, and so is any test of it. Counts below {} were removed "
+                "from some samples and not from others, as in merged sequencing runs, so those "
+                "look less diverse at any depth. For a valid one, say {min_count:auto}.",
+                highest[floors_differ].max(),
+            )
+        )
+    elif is_void.any():
         warn(
             say(
                 "This comparison is void, and so is any test of it. The table's rare counts were "
@@ -305,15 +372,29 @@ def void_notes(assemblages: Assemblages, cells: Array, groups: Array | None = No
     return flags({Note.RARE_COUNTS_REMOVED: is_void[:, None]})
 
 
-def _is_unequal(depths: Array, groups: Array, n_groups: int) -> Array:
-    least, greatest = _range_in_groups(depths, groups, n_groups)
+def _samples_of(assemblages: Assemblages) -> tuple[Spectrum, Array]:
+    """Each sample's spectrum and assemblage. Without known samples, each assemblage is one."""
+    if assemblages.samples is None:
+        return assemblages.spectrum, np.arange(assemblages.size)
+    return Spectrum.of(assemblages.samples.counts), assemblages.samples.owners
+
+
+def _is_unequal(depths: Array, groups: Array | None) -> Array:
+    least, greatest = _range_in_group(depths, np.arange(len(depths)), groups, len(depths))
     return np.asarray(greatest > _UNEQUAL_DEPTH * least)
 
 
-def _range_in_groups(values: Array, groups: Array, n_groups: int) -> tuple[Array, Array]:
-    """The least and the greatest of each group's values above 0. Both are 0 if it has none."""
-    greatest = np.zeros(n_groups, values.dtype)
-    np.maximum.at(greatest, groups, values)
+def _range_in_group(
+    values: Array, owners: Array, groups: Array | None, count: int
+) -> tuple[Array, Array]:
+    """For each of `count` assemblages, the least and greatest value above 0 in its group, or 0.
+
+    `owners` has the assemblage of each value. Without `groups`, all assemblages are one.
+    """
+    if groups is None:
+        groups = np.zeros(count, np.intp)
+    greatest = np.zeros(groups.max(initial=0) + 1, values.dtype)
+    np.maximum.at(greatest, groups[owners], values)
     least = greatest.copy()
-    np.minimum.at(least, groups[values > 0], values[values > 0])
-    return least, greatest
+    np.minimum.at(least, groups[owners[values > 0]], values[values > 0])
+    return least[groups], greatest[groups]
