@@ -199,7 +199,10 @@ def test_merged_runs_are_compared_at_the_highest_floor(first, second):
     array = xr.DataArray(reads.droplevel("run"), name="count")
     array = array.assign_coords(run=("library", reads.index.get_level_values("run")))
     long = reads.stack().rename("count").reset_index().query("count > 0")
-    lazy = [dd.from_pandas(long, npartitions=3), array.copy(data=da.from_array(array.data, (5, 400)))]
+    lazy = [
+        dd.from_pandas(long, npartitions=3),
+        array.copy(data=da.from_array(array.data, (5, 400))),
+    ]
     for each in (long, array, *lazy):
         for min_count in (None, highest - 1, "auto"):
             with quietly():
@@ -245,7 +248,7 @@ def test_samples_that_lack_low_counts_by_chance_are_not_accused(species, mean, p
 @pytest.mark.parametrize("order", [0, 2])
 def test_it_warns_if_a_handful_of_species_is_left(order):
     # At the shallower sample's own depth, just its three species of 20 reads or more are kept.
-    counts = [[100, 50, 20, *[1] * 17], [2_000, 1_000, 1_000]]
+    counts = [[100, 50, 20, *[1] * 17], [2_000, 1_000, 1_000, *[0] * 17]]
     with warns("keeps 3.0 of its 20 species.*no evidence of equal richness"):
         richness.estimators.standardize(counts, min_count=20, order=order)
 

@@ -61,9 +61,11 @@ def find(spectrum: Spectrum) -> SampleFloors:
         if _is_firm(expected, found, n_samples[count], n_samples[lowest:]):
             floor[(start >= count) & (start < count + width)] = last = count
 
-    candidates = [floors.find_floor(cells.sum(axis=0)), Floor(int(floor.max(initial=1)), False)]
-    if floor.max(initial=1) > 1:  # Intact samples would hide a soft floor of the others.
-        candidates.append(floors.find_floor(cells[2:].sum(axis=0)))
+    # Mixed sharp floors would look soft, and intact samples would hide a soft one. So the samples
+    # from each floor up to the next are judged apart.
+    bounds = np.union1d(floor, 1)
+    candidates = [floors.find_floor(part) for part in np.add.reduceat(cells, bounds)]
+    candidates.append(Floor(int(bounds[-1]), is_soft=False))
     return SampleFloors(start, floor, max(candidates))
 
 
