@@ -8,7 +8,6 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 import xarray as xr
-from xarray.groupers import SeasonGrouper
 
 import richness
 import richness.dask
@@ -161,7 +160,9 @@ def test_a_groupby_of_arrow_views_is_refused():
         table.groupby("site").richness.chao1()
 
 
+@pytest.mark.skipif(not hasattr(xr.groupers, "SeasonGrouper"), reason="This xarray has none.")
 def test_seasons_must_not_overlap():
+    SeasonGrouper = xr.groupers.SeasonGrouper
     months = pd.date_range("2020", periods=12, freq="MS")
     counts = xr.DataArray(np.eye(12, dtype=int) + 1, {"time": months}, ["time", "species"])
     apart = counts.groupby(time=SeasonGrouper(["DJF", "MAMJ", "JASON"])).richness.chao1()

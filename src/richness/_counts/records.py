@@ -20,8 +20,9 @@ def pool_detections(
 ) -> Sparse:
     """Count the different samples among the records of each group and species."""
     groups, species, samples = _sorted(groups, species, samples)
-    is_new_sample = _differs_from_previous(groups, species, samples)
-    return _matrix(*_add_up_sorted(groups, species, is_new_sample), shape)
+    # Counting the distinct records is quicker than adding up marks for them.
+    distinct = np.flatnonzero(_differs_from_previous(groups, species, samples))
+    return _matrix(*_add_up_sorted(groups.take(distinct), species.take(distinct), None), shape)
 
 
 def add_up(first: Array, second: Array, weights: Array | None) -> tuple[Array, Array, Array]:

@@ -118,6 +118,9 @@ def test_results_are_ordered_or_noted(counts, units, interval, fraction):
     for result in results.values():
         if result.note & (estimators.Note.EMPTY | estimators.Note.TOO_SMALL):
             assert np.isnan(result[1:5]).all()
+        elif result.note & estimators.Note.NO_UPPER_LIMIT:
+            assert result.observed <= result.lower <= result.estimate
+            assert np.isnan(result.upper)
         else:
             assert result.observed <= result.lower <= result.estimate <= result.upper < math.inf
             assert 0 <= result.coverage <= 1 or result.n < 2

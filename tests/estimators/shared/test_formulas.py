@@ -160,7 +160,10 @@ def test_results_are_symmetric_and_ordered(counts, units, interval):
     for method, result in all_estimates(x, y, units, interval).items():
         np.testing.assert_allclose(result[:5], back[method][:5], atol=1e-6)
         assert result.note == back[method].note
-        if not result.note & (NO_ESTIMATE | Note.NONE_SHARED):
+        if result.note & Note.NO_UPPER_LIMIT:
+            assert result.observed <= result.lower <= result.estimate
+            assert np.isnan(result.upper)
+        elif not result.note & (NO_ESTIMATE | Note.NONE_SHARED):
             assert result.observed <= result.lower <= result.estimate <= result.upper < math.inf
 
 
