@@ -38,7 +38,11 @@ def cast_values(values: Container) -> Container:
 
     # pandas' own `astype` fails on these types.
     array = values.array if isinstance(values, pd.Series | pd.Index) else values
-    cast: Any = pd.arrays.ArrowExtensionArray(pa.array(array).cast(dtype.pyarrow_dtype))
+    try:
+        converted = pa.array(array).cast(dtype.pyarrow_dtype)
+    except pa.ArrowNotImplementedError:  # Older releases can hold views, but can't cast them.
+        converted = pa.array(pa.array(array).to_pylist(), dtype.pyarrow_dtype)
+    cast: Any = pd.arrays.ArrowExtensionArray(converted)
     if isinstance(values, pd.Series):
         cast = pd.Series(cast, values.index, name=values.name)
     elif isinstance(values, pd.Index):
