@@ -41,7 +41,7 @@ def cast_values(values: Container) -> Container:
     try:
         converted = pa.array(array).cast(dtype.pyarrow_dtype)
     except pa.ArrowNotImplementedError:  # Older releases can hold views, but can't cast them.
-        converted = pa.array(pa.array(array).to_pylist(), dtype.pyarrow_dtype)
+        converted = _rebuilt(pa.array(array), dtype.pyarrow_dtype)
     cast: Any = pd.arrays.ArrowExtensionArray(converted)
     if isinstance(values, pd.Series):
         cast = pd.Series(cast, values.index, name=values.name)
@@ -49,6 +49,23 @@ def cast_values(values: Container) -> Container:
         cast = pd.Index(cast, name=values.name)
     result: Container = cast
     return result
+
+
+def _rebuilt(array: Any, arrow_type: Any) -> Any:
+    """Make an Arrow array of another type from an array's Python values."""
+    import pyarrow as pa
+
+    if not pa.types.is_dictionary(arrow_type):
+        return pa.array(array.to_pylist(), arrow_type)
+    chunks = [
+        pa.DictionaryArray.from_arrays(
+            chunk.indices,
+            _rebuilt(chunk.dictionary, arrow_type.value_type),
+            ordered=arrow_type.ordered,
+        )
+        for chunk in getattr(array, "chunks", [array])
+    ]
+    return pa.chunked_array(chunks, arrow_type)
 
 
 def has_view_columns(frame: pd.DataFrame) -> bool:
