@@ -205,8 +205,3 @@ PATTERN = re.compile(
 def names_cited_in(text: str) -> list[str]:
     """The keys of `SOURCES` that a text cites, in alphabetical order."""
     return sorted({" ".join(citation.split()) for citation in PATTERN.findall(text)})
-
-
-def cited_in(text: str) -> list[Source]:
-    """The papers that a text cites."""
-    return [SOURCES[name] for name in names_cited_in(text)]
